@@ -1,7 +1,6 @@
 """The other libraries, each called in its own convention on the same object.
 
-A function takes the exact scan for a centred axis, and returns the work to time. Each peer's
-picture is turned to radonlib's orientation outside the timed part.
+A function takes the exact scan for a centred axis, and returns the work to time.
 """
 
 import astra

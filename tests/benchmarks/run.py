@@ -14,6 +14,7 @@ from time import perf_counter, sleep
 import h5py
 import numpy as np
 import peers
+import tifffile
 from scipy import ndimage
 
 import radonlib as rl
@@ -188,13 +189,15 @@ def stacks():
         arguments = ["reconstruct", source, "--angles", "0:180", "-o", target, "--force"]
         for n in (20, 200):
             with h5py.File(source, "w") as file:
-                file["scan"] = np.broadcast_to(scan.data[:, None], (512, n, 512))
+                file["scan"] = np.broadcast_to(scan.data, (n, 512, 512))
             start = perf_counter()
             code = f"from radonlib.cli import main\nassert main({arguments}) == 0\nprint(peak())"
             memory = float(in_new_process(PEAK + code).split()[-1])
-            first = first or memory
+            seconds, first = perf_counter() - start, first or memory
+            with tifffile.TiffFile(target) as volume:
+                assert volume.series[0].shape == (n, 512, 512)
             remark = f"{memory / 1e6:.0f} MB, {memory / first:.2f} of the first"
-            row(f"{n} slices", perf_counter() - start, remark)
+            row(f"{n} slices", seconds, remark)
 
 
 BENCHMARKS = [
