@@ -78,3 +78,9 @@ def test_imports_point_one_way():
         if layer in LAYERS:
             forbidden += [f"radonlib.{above}" for above in LAYERS[LAYERS.index(layer) + 1 :]]
         assert [n for n in imported_by(path) if n.startswith(tuple(forbidden))] == [], path
+
+
+def test_the_readme_links_to_files_that_exist():
+    targets = re.findall(r"\]\(([^):#]+)\)", (ROOT / "README.md").read_text("utf-8"))
+    assert targets
+    assert [target for target in targets if not (ROOT / target).is_file()] == []
