@@ -84,3 +84,10 @@ def test_the_readme_links_to_files_that_exist():
     targets = re.findall(r"\]\(([^):#]+)\)", (ROOT / "README.md").read_text("utf-8"))
     assert targets
     assert [target for target in targets if not (ROOT / target).is_file()] == []
+
+
+@every_notebook
+def test_references_to_other_notebooks_have_words_for_jupyterlab(path):
+    text = "\n".join("".join(cell["source"]) for cell in cells(path))
+    labels = re.findall(r":label: (\S+)", text) + re.findall(r"\$\$ \((\S+)\)", text)
+    assert set(re.findall(r"\{(?:prf:ref|eq|ref)\}`([\w-]+)`", text)) <= set(labels)
