@@ -13,7 +13,7 @@ from numba import get_num_threads
 from scipy import fft
 
 from .._checks import Array
-from ..geometry import Geometry, Grid, ParallelBeam, Points
+from ..geometry import Grid, ParallelBeam
 
 # The NUFFT's tolerance is well below the error of interpolating the views.
 _TOLERANCE = {"float32": 2e-4, "float64": 1e-6}
@@ -23,19 +23,10 @@ _HIGHEST = 0.75
 _LOCK = threading.Lock()
 
 
-def can_serve(geometry: Geometry, grid: Grid | Points) -> bool:
-    """Tell whether the engine applies at all."""
-    return isinstance(geometry, ParallelBeam) and isinstance(grid, Grid)
-
-
-def is_quicker(geometry: Geometry, grid: Grid | Points) -> bool:
+def is_quicker(geometry: ParallelBeam, grid: Grid) -> bool:
     """Tell whether the problem is large enough for the engine to repay its set-up."""
     waves_in_a_view = geometry.n_bins + 2 * grid.radius / geometry.bin_width
-    return (
-        can_serve(geometry, grid)
-        and geometry.n_views >= 200
-        and int(np.prod(grid.shape)) >= 150 * max(waves_in_a_view, 800)
-    )
+    return geometry.n_views >= 200 and int(np.prod(grid.shape)) >= 150 * max(waves_in_a_view, 800)
 
 
 def precision(grid: Grid, dtype: np.dtype[Any]) -> np.dtype[Any]:

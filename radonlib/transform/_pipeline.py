@@ -105,20 +105,7 @@ def filter_and_backproject(
     check_sinogram(sinogram)
     where = _layout.resolve_grid(grid, sinogram.geometry)
     geometry, to_parallel = _parallel_form(sinogram.geometry)
-
-    _checks.one_of("engine", engine, ("auto", "direct", "fourier"))
-    if engine == "fourier" and not (filter and _fourier.can_serve(geometry, where)):
-        raise ValueError("engine 'fourier' needs a filter, a 2-D scan and a Grid; use 'auto'")
-    if (
-        filter
-        and engine != "direct"
-        and (engine == "fourier" or _fourier.is_quicker(geometry, where))
-    ):
-        assert isinstance(geometry, ParallelBeam)
-        assert isinstance(where, Grid)
-        run = _fourier_engine(geometry, where, filter, sinogram.data.dtype)
-    else:
-        run = _direct_engine(geometry, where, filter, sinogram.data.dtype)
+    run = _engine(engine, geometry, where, filter, sinogram.data.dtype)
     truncated = False
 
     def reconstruct(data: Array) -> Array:
@@ -135,6 +122,23 @@ def filter_and_backproject(
             TruncationWarning,
         )
     return result
+
+
+def _engine(
+    name: str,
+    geometry: ParallelBeam | Planes,
+    where: Grid | Points,
+    filter: Filter | None,
+    dtype: np.dtype[Any],
+) -> Callable[[Array], Array]:
+    """Return the engine that is named, or for "auto" the quicker of those that apply."""
+    _checks.one_of("engine", name, ("auto", "direct", "fourier"))
+    if filter and isinstance(geometry, ParallelBeam) and isinstance(where, Grid):
+        if name == "fourier" or (name == "auto" and _fourier.is_quicker(geometry, where)):
+            return _fourier_engine(geometry, where, filter, dtype)
+    elif name == "fourier":
+        raise ValueError("engine 'fourier' needs a filter, a 2-D scan and a Grid; use 'auto'")
+    return _direct_engine(geometry, where, filter, dtype)
 
 
 def _fourier_engine(
