@@ -230,7 +230,7 @@ class ScanFile:
     def _mean(self, name: str, frames: Frames, part: slice) -> Array:
         shape, n_bins = frames.array.shape, self.geometry.n_bins
         if prod(shape) == 1:
-            return _checks.real_array(name, frames.array.take((slice(None),) * len(shape))).ravel()
+            return _checks.real_array(name, frames.array.whole()).ravel()
         like_data = self._axes if len(self._axes) == len(shape) else None
         plain = ("view", "slice", "bin")
         candidates = [
@@ -263,7 +263,7 @@ def read_numbers(
         request = Request(None, decimal, 1e8, False, wanted)
         array = open_contents(path, request, files).data
         request.allow(array.shape)
-        return _checks.real_array("it", array.take((slice(None),) * len(array.shape))), array.units
+        return _checks.real_array("it", array.whole()), array.units
 
 
 @contextmanager

@@ -52,6 +52,10 @@ class Lazy:
         """Wrap anything that has a shape and can be sliced."""
         return cls(tuple(array.shape or ()), array.__getitem__)
 
+    def whole(self) -> Any:
+        """Read all of it."""
+        return self.take((slice(None),) * len(self.shape))
+
 
 @dataclass(frozen=True)
 class Frames:
@@ -127,5 +131,5 @@ def from_named_arrays(format: str, arrays: Mapping[str, Lazy], request: Request)
     if request.needs_angles and (name := beside.get("angles")):
         angles = arrays[name]
         request.allow(angles.shape)
-        contents.angles = in_radians(name, angles.take(()), angles.units, contents.notes)
+        contents.angles = in_radians(name, angles.whole(), angles.units, contents.notes)
     return contents

@@ -82,7 +82,7 @@ def _helsinki(format: str, name: str, arrays: dict[str, Lazy], request: Request)
         if full not in arrays:
             raise ValueError(f"{full} is missing")
         request.allow(arrays[full].shape)
-        return np.squeeze(_checks.real_array(full, arrays[full].take(()))).astype(float)
+        return np.squeeze(_checks.real_array(full, arrays[full].whole())).astype(float)
 
     source = field("distanceSourceOrigin")
     # pixelSize, beside pixelSizePost, is the detector's pixel before binning.
