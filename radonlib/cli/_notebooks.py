@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> None:
     """Write the notebooks and the pages that they link to, or nothing if one exists already."""
     # A wheel carries the book inside the package. A checkout has it alongside.
     book = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent / "book"
-    sources = sorted([*book.glob("*.ipynb"), *book.glob("*.md"), *book.glob("reference/*.md")])
+    sources = sorted([*book.glob("*.ipynb"), *book.glob("reference/*.md")])
     if not sources:
         raise OSError(f"this installation has no notebooks in {book}")
     targets = [options.folder / source.relative_to(book) for source in sources]

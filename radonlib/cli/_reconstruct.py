@@ -140,7 +140,7 @@ def run(options: argparse.Namespace) -> None:
         if options.output.suffix.lower() == ".png":
             chosen, is_stack = range(middle, middle + 1), False
         grid = _grid(options, geometry)
-        shape = (grid or geometry.default_grid()).shape
+        pixels = grid or geometry.default_grid()
 
         def prepared(data: Array) -> Sinogram:
             scan = Sinogram(data, geometry)
@@ -151,7 +151,7 @@ def run(options: argparse.Namespace) -> None:
         print("Method:   " + ", ".join([options.method, *listed]))
 
         def images() -> Iterator[Array]:
-            step = max(_NUMBERS_IN_A_CHUNK // max(sample.size, shape[0] * shape[1]), 1)
+            step = max(_NUMBERS_IN_A_CHUNK // max(sample.size, math.prod(pixels.shape)), 1)
             with progress_bar(len(chosen), "slices", len(chosen) > 1) as bar:
                 for start in chosen[::step]:
                     chunk = file.read(slice(start, min(start + step, chosen.stop))).data
@@ -159,10 +159,10 @@ def run(options: argparse.Namespace) -> None:
                         yield method(prepared(data), grid, **settings)
                         bar.update()
 
-        whole = (len(chosen), *shape) if is_stack and file.is_stack else shape
+        whole = (len(chosen), *pixels.shape) if is_stack and file.is_stack else pixels.shape
         remark = _output.write(options.output, images(), whole, options.force)
-    spacing, sizes = (grid or geometry.default_grid()).spacing, " x ".join(map(str, whole))
-    print(f"Wrote:    {options.output}, {sizes}, pixels {spacing:g} wide{remark}")
+    sizes = " x ".join(map(str, whole))
+    print(f"Wrote:    {options.output}, {sizes}, pixels {pixels.spacing:g} wide{remark}")
 
 
 def _chosen(
@@ -185,18 +185,12 @@ def _chosen(
 
 
 def _grid(options: argparse.Namespace, geometry: Geometry) -> Grid | None:
-    if options.pixels is None and options.pixel_size is None:
-        return None
     width = geometry.n_bins * geometry.axis_bin_width
+    size = None if options.pixels is None else _checks.count("--size", options.pixels)
     if options.pixel_size is None:
-        return Grid(options.pixels, width / _checks.count("--size", options.pixels))
+        return None if size is None else Grid(size, width / size)
     spacing = _checks.positive("--pixel-size", options.pixel_size)
-    return Grid(
-        max(round(width / spacing), 1)
-        if options.pixels is None
-        else _checks.count("--size", options.pixels),
-        spacing,
-    )
+    return Grid(size or max(round(width / spacing), 1), spacing)
 
 
 def _slices(text: str | None, n_slices: int) -> tuple[range, bool]:

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _checks, noise
 from .._checks import Array
 from .._sinogram import Sinogram
-from ..geometry import FanBeam, ParallelBeam
+from ..geometry import FanBeam, ParallelBeam, even_angles
 from ..scans import ScanFile, find_center
 from ..scans._read import MAX_BYTES, read_numbers
 
@@ -130,7 +130,7 @@ def describe(options: argparse.Namespace) -> None:
     except ValueError as error:
         if "no angles" not in str(error):
             raise
-        file = open_scan(options, lambda n: np.arange(n) * np.pi / n)
+        file = open_scan(options, even_angles)
         file.notes.append("half a turn, for this description only; to reconstruct, pass --angles")
     with file:
         index, data = sample_slice(file)
