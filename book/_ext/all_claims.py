@@ -51,11 +51,17 @@ def _section_of(tree: Any, verdict: str, claim: str) -> str:
 
 
 def _gather(app: Sphinx, tree: Any, page: str) -> None:
-    for place in [node for node in tree.findall(nodes.container) if "verdict" in node]:
+    places = [node for node in tree.findall(nodes.container) if "verdict" in node]
+    if not places:
+        return
+    chapters = {
+        name: app.env.get_doctree(name) for name in sorted(app.env.found_docs - {page})
+    }
+    for place in places:
         body, count, verdict = "", 0, place["verdict"]
-        for name in sorted(app.env.found_docs - {page}):
+        for name, chapter in chapters.items():
             address = app.builder.get_relative_uri(page, name)
-            if rows := list(_rows(app.env.get_doctree(name), verdict, address)):
+            if rows := list(_rows(chapter, verdict, address)):
                 title = html.escape(app.env.titles[name].astext())
                 body += f'<tr><th colspan="4" scope="colgroup">{title}</th></tr>'
                 body, count = body + "".join(rows), count + len(rows)
