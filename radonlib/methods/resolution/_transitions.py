@@ -136,8 +136,8 @@ def genericity(
     steps = np.diff(np.sort(geometry.angles))
     if not len(steps) or steps[0] == 0 or not np.allclose(steps, steps[0], rtol=1e-3, atol=0):
         raise ValueError("geometry must have evenly spaced views")
-    (x, y) = _checks.coordinates("point", point, 2)
-    (nx, ny) = _checks.coordinates("normal", normal, 2)
+    x, y = _checks.coordinates("point", point, 2)
+    nx, ny = _checks.coordinates("normal", normal, 2)
     along = (y * nx - x * ny) / _checks.positive("the normal's length", np.hypot(nx, ny))
     a = float(along * steps.mean() / geometry.bin_width)
     return a, Fraction(a).limit_denominator(
