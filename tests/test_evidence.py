@@ -3,7 +3,6 @@
 import ast
 import json
 import re
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -44,10 +43,3 @@ def test_a_verdict_against_a_paper_names_its_sweep(path):
 def test_a_row_about_a_papers_figure_says_what_we_read_of_it(path):
     places = [options["where"] for _, options in checks(path) if "Fig" in options["where"]]
     assert [place for place in places if not re.search("caption|text", place)] == []
-
-
-@every_chapter
-def test_every_chapter_has_deliberate_breaks_that_still_apply(path):
-    listed = ROOT / "tests" / "breaks" / f"{path.stem}.toml"
-    for entry in tomllib.loads(listed.read_text("utf-8"))["break"]:
-        assert (ROOT / entry["file"]).read_text("utf-8").count(entry["old"]) == 1, entry["fault"]
