@@ -2,21 +2,26 @@ PYTHON ?= python3
 # This is relative, since the path of the checkout may hold spaces.
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+# Where `make page` writes. The other targets always use _build.
+BUILD := _build
 # Two notebooks on one thread each finish sooner than one after the other on two.
 ONE_THREAD := NUMBA_NUM_THREADS=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 # Notebook kernels are started as plain "python", which must be the one in .venv.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book pdf tex test lint-js test-site test-pdf test-install breaks lab data bench cover constraints clean
+.PHONY: book page pdf tex test lint-js test-site test-pdf test-install breaks lab data bench cover constraints clean
 
-# Without --all, Sphinx skips unchanged notebooks, even when the library under them is broken.
+# With --all, Sphinx trusts nothing from an earlier build but the saved runs of the notebooks.
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 	@echo "Open _build/html/index.html"
 
+page: $(INSTALLED)
+	@$(BIN)/python book/_ext/build_pages.py --build "$(BUILD)" $(PAGE)
+
 # The pages that the site's build has run are not run again.
-pdf: tex $(INSTALLED) _build/html/index.html
-	$(BIN)/jupyter-book build . --builder latex --warningiserror --keep-going
+pdf: tex book
+	$(BIN)/jupyter-book build . --builder latex --all --warningiserror --keep-going
 	cd _build/latex && latexmk -xelatex -interaction=nonstopmode -quiet book.tex
 	cp _build/latex/book.pdf _build/book.pdf
 	@echo "Open _build/book.pdf"
@@ -32,7 +37,7 @@ test: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q
-	ls -r book/*.ipynb | $(ONE_THREAD) xargs -P 2 -n 1 \
+	find book -name '*.ipynb' -not -path '*/.*' | sort -r | RADONLIB_STRICT=1 $(ONE_THREAD) xargs -P 2 -n 1 \
 		$(BIN)/pytest -q --nbval-lax --nbval-current-env -W default -p no:cacheprovider
 
 lint-js: node_modules/.package-lock.json
@@ -41,7 +46,7 @@ lint-js: node_modules/.package-lock.json
 node_modules/.package-lock.json: package-lock.json
 	npm ci --silent --ignore-scripts
 
-test-site: $(INSTALLED) _build/html/index.html
+test-site: book
 	$(BIN)/pytest -q tests/site
 
 test-pdf: pdf
@@ -52,10 +57,6 @@ test-install: $(INSTALLED)
 
 breaks: $(INSTALLED)
 	$(BIN)/python tests/breaks/run.py
-
-_build/html/index.html: $(shell find book radonlib -type f -not -path '*/__pycache__/*' -not -path '*/.*') _config.yml _toc.yml
-	$(MAKE) book
-	touch $@
 
 lab: $(INSTALLED)
 	$(BIN)/jupyter lab book
@@ -71,7 +72,7 @@ bench: $(INSTALLED)
 	$(BIN)/python tests/benchmarks/run.py
 
 # The README's picture is the front page's figure.
-cover: _build/html/index.html
+cover: book
 	sed -n 's/.*class="plot [^>]*><img src="data:image\/webp;base64,\([^"]*\)".*/\1/p' \
 		_build/html/book/index.html | base64 --decode > book/_static/cover.webp
 

@@ -2,12 +2,11 @@ title: Inverting the Radon Transform
 author: The radonlib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, .pytest_cache, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, .venv, node_modules, .git, .mypy_cache, .pytest_cache, "**.ipynb_checkpoints"]
 
 execute:
-  # The extension "execution" fills the cache afresh in every build.
-  execute_notebooks: cache
-  timeout: 600
+  # The extension "execution" runs the notebooks, and keeps their outputs between builds.
+  execute_notebooks: "off"
   stderr_output: error
 
 parse:
@@ -32,6 +31,7 @@ sphinx:
     all_claims: book/_ext
     execution: book/_ext
     figures: book/_ext
+    only_pages: book/_ext
     printed: book/_ext
     static_site: book/_ext
   recursive_update: true
@@ -39,7 +39,6 @@ sphinx:
     # A link to other.ipynb#A-heading then works in the site as it does in JupyterLab.
     myst_heading_anchors: 3
     myst_heading_slug_func: static_site.jupyterlab_anchor
-    nb_execution_raise_on_error: true
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

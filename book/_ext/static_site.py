@@ -1,6 +1,5 @@
 """A Sphinx extension that makes the site work with no kernel and no network."""
 
-import os
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -24,8 +23,5 @@ def _drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    # The kernels inherit this, and their explorers then store frames in the page.
-    os.environ["RADONLIB_STATIC"] = "1"
-    os.environ["TQDM_DISABLE"] = "1"
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
