@@ -1,6 +1,6 @@
 """Methods for inverting the Radon transform."""
 
-from . import errors, geometry, methods, metrics, noise, phantoms, scans, transform
+from . import contest, errors, geometry, methods, metrics, noise, phantoms, scans, transform
 from ._sinogram import Sinogram
 from .geometry import FanBeam, Grid, ParallelBeam, Planes, Points
 from .methods.abel import abel_means
@@ -29,6 +29,7 @@ __all__ = [
     "binary",
     "cgls",
     "clark",
+    "contest",
     "dsm",
     "errors",
     "fbp",
