@@ -4,6 +4,7 @@ This package needs the ``notebook`` extra. Nothing else in radonlib imports it.
 """
 
 from ._claims import Claims, credit
+from ._expect import expect
 from ._explorer import explore
 from ._lab import lab
 from ._plots import draw_image, draw_sinogram, draw_slope, images, panels, use_style
@@ -17,6 +18,7 @@ __all__ = [
     "draw_image",
     "draw_sinogram",
     "draw_slope",
+    "expect",
     "explore",
     "images",
     "lab",

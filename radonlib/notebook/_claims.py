@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 from IPython import get_ipython
-from IPython.display import publish_display_data
+from IPython.display import DisplayHandle, display, publish_display_data
 
 from .. import _checks
 from ..scans import Example
-from ._render import display_html, escape
-from ._tables import html_row, html_table
+from ._render import Output, display_html, escape, escape_markdown
+from ._tables import html_row, html_table, markdown_table
 
 _CONDITIONAL = "holds under conditions"
 _VERDICTS = (
@@ -40,7 +40,9 @@ class Claims:
 
     def __init__(self, source: str = "Paper") -> None:
         self._headings = ("Claim", "Where", source, "Ours", "Verdict")
-        self._rows: dict[str, str] = {}
+        # Each claim's row, in HTML and as plain values.
+        self._rows: dict[str, tuple[str, tuple[object, ...]]] = {}
+        self._live_table: DisplayHandle | None = None
 
     def check(
         self,
@@ -90,7 +92,7 @@ class Claims:
             What was varied, and over what range, before the verdict was given.
         """
         _checks.one_of("verdict", verdict, _VERDICTS)
-        _require_outcome("holds", holds)
+        require_outcome("holds", holds)
         controls = _checked_controls(controls)
         if verdict == _CONDITIONAL and not conditions.strip():
             raise ValueError(f'the verdict "{_CONDITIONAL}" needs conditions= to name them')
@@ -116,14 +118,31 @@ class Claims:
             if text
         )
         cells = (escape(claim), escape(where), escape(paper), found, verdict)
-        self._rows[claim] = html_row(cells, f' data-verdict="{verdict}"')
+        row = html_row(cells, f' data-verdict="{verdict}"')
+        self._rows[claim] = row, (claim, where, paper, ours, verdict)
         _announce(verdict, claim, ours)
+        if self._live_table:
+            self._live_table.update(self._table())
 
-    def table(self) -> None:
-        """Display all the claims checked so far."""
-        if not self._rows:
+    def table(self, *, live: bool = False) -> None:
+        """Display all the claims checked so far.
+
+        A `live` table also gets a row for each later check, so that a page can open with it.
+        """
+        if _checks.flag("live", live):
+            self._live_table = display(self._table(), display_id=True)
+        elif not self._rows:
             raise ValueError("no claim has been checked; run the cells above first")
-        display_html("claims", html_table(self._headings, self._rows.values()))
+        else:
+            display_html("claims", *self._contents())
+
+    def _table(self) -> Output:
+        return Output.of("claims", *self._contents())
+
+    def _contents(self) -> tuple[str, str]:
+        """Return the table in HTML and in Markdown."""
+        markup = html_table(self._headings, (row for row, _ in self._rows.values()))
+        return markup, markdown_table(self._headings, (plain for _, plain in self._rows.values()))
 
 
 def _announce(verdict: str, claim: str, ours: object) -> None:
@@ -139,7 +158,8 @@ def _announce(verdict: str, claim: str, ours: object) -> None:
     publish_display_data({"text/plain": line, "text/html": styled})
 
 
-def _require_outcome(name: str, outcome: object) -> None:
+def require_outcome(name: str, outcome: object) -> None:
+    """Refuse an array or a number, which would pass for true by accident."""
     if not isinstance(outcome, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {type(outcome).__name__}")
 
@@ -157,19 +177,20 @@ def _checked_controls(
     for name, outcome in controls.items():
         if not isinstance(name, str) or not name.strip():
             raise ValueError(f"controls must say in words what is wrong, but one key is {name!r}")
-        _require_outcome(f"controls[{name!r}]", outcome)
+        require_outcome(f"controls[{name!r}]", outcome)
     return controls
 
 
 def credit(example: Example) -> None:
     """Display who measured an example scan, or say plainly that it is simulated."""
     if example.measured:
-        display_html("credit", f"<strong>Measured data.</strong> {escape(example.credit)}.")
+        kind, lead, text = "credit", "Measured data.", f"{example.credit}."
     else:
-        display_html(
-            "credit stand-in",
-            "<strong>These are not measured data.</strong> The measured scan was absent when this "
-            "page was run, so the cells below use a simulated scan of another object in the same "
-            "geometry. The text still describes the real one. Run <code>radonlib data</code>, and "
-            "then run the page again.",
+        kind, lead = "credit stand-in", "These are not measured data."
+        text = (
+            "The measured scan was absent when this page was run, so the cells below use a "
+            "simulated scan of another object in the same geometry. The text still describes the "
+            "real one. Run “radonlib data” in a terminal, and then run the page again."
         )
+    markup = f"<strong>{lead}</strong> {escape(text)}"
+    display_html(kind, markup, f"**{lead}** {escape_markdown(text)}")

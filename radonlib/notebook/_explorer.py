@@ -4,7 +4,6 @@ import gc
 import inspect
 import json
 import numbers
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,13 +15,16 @@ from types import FunctionType
 from typing import Any
 
 import ipywidgets
-from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
+from PIL import Image
 
-from ._render import data_url, display_html, escape, picture
+from ._raster import data_url, rasterise
+from ._render import display_html, display_widget, escape, is_static, picture
 
 _MOST_FRAMES = 120
+# Of WebP. It is lower than a still's, because a page holds every frame.
+_FRAME_QUALITY = 70
 _GREEK = {
     "alpha": "α",
     "beta": "β",
@@ -65,9 +67,8 @@ def explore(draw: Callable[..., Figure], /, **choices: Iterable[Any]) -> None:
 
     places: list[Bbox] = []
 
-    @cache
     @_collected_young()
-    def frame(indices: tuple[int, ...]) -> str:
+    def render(indices: tuple[int, ...]) -> Image.Image:
         chosen = {s.name: s.values[index] for s, index in zip(sliders, indices, strict=True)}
         figure = own_draw(**chosen)
         # Keeping the first frame's layout halves the time, and the axes do not jump about.
@@ -75,15 +76,22 @@ def explore(draw: Callable[..., Figure], /, **choices: Iterable[Any]) -> None:
             figure.set_layout_engine("none")
             for ax, place in zip(figure.axes, places, strict=True):
                 ax.set_position(place)
-        url = data_url(figure, quality=80)
+        pixels = rasterise(figure)
         if not places:
             places.extend(ax.get_position(original=True) for ax in figure.axes)
-        return url
+        return pixels
 
-    if os.environ.get("RADONLIB_STATIC") == "1":
+    start = tuple(slider.start for slider in sliders)
+    still = render(start)
+
+    @cache
+    def frame(indices: tuple[int, ...]) -> str:
+        return data_url(still if indices == start else render(indices), _FRAME_QUALITY)
+
+    if is_static():
         display_html("explorer", _static(frame, sliders, alt))
     else:
-        display(_live(frame, sliders, alt))
+        display_widget(_live(frame, sliders, alt), still, alt)
 
 
 @dataclass(frozen=True)

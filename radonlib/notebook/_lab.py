@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import posixpath
 import re
 from importlib.resources import files
@@ -10,13 +9,20 @@ from importlib.resources import files
 import anywidget
 import numpy as np
 import traitlets
-from IPython.display import display
 from matplotlib.figure import Figure
 
 from .. import _checks, phantoms
 from .._checks import Array
 from ..geometry import Grid
-from ._render import data_url, display_html, picture
+from ._raster import data_url, rasterise
+from ._render import (
+    STILL_QUALITY,
+    display_html,
+    display_widget,
+    is_static,
+    picture,
+    require_description,
+)
 
 # Each lab's module, and the object that it starts with.
 _LABS = {
@@ -67,7 +73,7 @@ def lab(name: str, still: Figure | None = None, alt: str = "") -> Lab:
         "sinogram", "backprojection", "iterations", "abel", "recovery", "sampling", "limited",
         "resolution" or "playground".
     still : Figure, optional
-        What the built book shows in its place in print, and where scripts are off.
+        What stands in its place in print, in a saved notebook, and where scripts are off.
     alt : str
         A description of `still` for readers who cannot see it.
 
@@ -77,13 +83,15 @@ def lab(name: str, still: Figure | None = None, alt: str = "") -> Lab:
         Its ``image`` is the object that the reader has drawn.
     """
     _checks.one_of("name", name, _LABS)
-    if still is not None and (not isinstance(alt, str) or not alt.strip()):
-        raise ValueError("alt must describe the still in words")
-    image = "" if still is None else picture(data_url(still, quality=85), alt)
-    if os.environ.get("RADONLIB_STATIC") != "1":
+    pixels = None
+    if still is not None:
+        require_description(alt)
+        pixels = rasterise(still)
+    if not is_static():
         widget = _Widget(_esm=_module(name, live=True), _css=_read("lab.css"))
-        display(widget)
+        display_widget(widget, pixels, alt)
         return Lab(name, widget)
+    image = "" if pixels is None else picture(data_url(pixels, STILL_QUALITY), alt)
     address = base64.b64encode(_module(name, live=False).encode()).decode()
     display_html(
         "lab",

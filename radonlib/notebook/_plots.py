@@ -12,10 +12,23 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from .._checks import Array
 from .._sinogram import Sinogram
 from ..geometry import FanBeam, Grid, Planes
+from ._render import show
 
 _WIDTH = 7.2
+# A whole volume passed by mistake would otherwise take minutes to draw.
+_MOST_PICTURES = 24
+# RGB and RGBA, which Matplotlib draws in colour.
+_COLOUR_CHANNELS = (3, 4)
+
+
+class _Figure(Figure):
+    """A figure that shows itself at the end of a cell, whatever Matplotlib's backend."""
+
+    def _ipython_display_(self) -> None:
+        show(self)
 
 
 def use_style() -> None:
@@ -30,7 +43,7 @@ def panels(
 
     `height` is that of one row, in inches. Other options go to ``Figure.subplots``.
     """
-    figure = Figure(figsize=(_WIDTH, height * rows), layout="constrained")
+    figure = _Figure(figsize=(_WIDTH, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 
@@ -72,21 +85,35 @@ def draw_sinogram(
 
 
 def images(
-    pictures: Mapping[str, ArrayLike],
-    grid: Grid,
+    pictures: Mapping[str, ArrayLike] | ArrayLike | Sinogram,
+    grid: Grid | None = None,
     *,
     limits: tuple[float, float] | None = None,
     columns: int | None = None,
     label: str = "density",
     cmap: str = "gray",
 ) -> Figure:
-    """Return a figure of images on one grey scale, titled by their keys.
+    """Return a figure of images on one grey scale. At the end of a cell it shows itself.
 
-    The scale runs between `limits`, by default over all the values.
+    Parameters
+    ----------
+    pictures : array, list, dict or Sinogram
+        One image, several, or a dict from titles to images. A sinogram is drawn on its own axes.
+    grid : Grid, optional
+        Gives the coordinates. By default a pixel is 1 wide.
+    limits : (float, float), optional
+        The values that are black and white. By default the scale covers all the values.
+    columns : int, optional
+        The number of images in a row.
+    label, cmap : str
+        The words beside the scale, and Matplotlib's name for its colours.
     """
-    arrays = [np.asarray(picture) for picture in pictures.values()]
-    if not arrays:
-        raise ValueError("pictures is empty")
+    if isinstance(pictures, Sinogram):
+        figure, ax = panels()
+        draw_sinogram(ax, pictures)
+        return figure
+    titles, arrays = _titled(pictures)
+    grid = grid or Grid(arrays[0].shape[:2])
     columns = columns or min(len(arrays), 4)
     rows = -(-len(arrays) // columns)
     side = min((_WIDTH - 1.45) / columns, 3.6) * grid.shape[0] / grid.shape[1]
@@ -95,7 +122,7 @@ def images(
     )
     figure.set_layout_engine("compressed", wspace=0.04)
     limits = limits or (min(a.min() for a in arrays), max(a.max() for a in arrays))
-    for ax, title, array in zip(axes.flat, pictures, arrays, strict=False):
+    for ax, title, array in zip(axes.flat, titles, arrays, strict=False):
         shown = draw_image(ax, array, grid, title=title, limits=limits, label=None, cmap=cmap)
         ax.label_outer()
         ax.locator_params(nbins=4 if columns < 3 else 3)
@@ -112,6 +139,31 @@ def draw_slope(ax: Axes, x: ArrayLike, y: ArrayLike, order: float, label: str) -
     """Draw a dashed line of slope `order` on log axes, a little below the last point (x, y)."""
     xs, ys = np.asarray(x, float), np.asarray(y, float)
     ax.loglog(xs, 0.7 * ys[-1] * (xs / xs[-1]) ** order, "--", color="0.35", lw=1, label=label)
+
+
+def _titled(pictures: Mapping[str, ArrayLike] | ArrayLike) -> tuple[list[str], list[Array]]:
+    """Return a title and an array for each of the pictures."""
+    items: list[tuple[str, Any]]
+    if isinstance(pictures, Mapping):
+        items = list(pictures.items())
+    elif isinstance(pictures, list | tuple) and all(np.ndim(item) == 2 for item in pictures):
+        items = [("", item) for item in pictures]
+    else:
+        array = np.asarray(pictures)
+        is_stack = array.ndim == 3 and array.shape[-1] not in _COLOUR_CHANNELS
+        items = [("", item) for item in (array if is_stack else [array])]
+    if not items:
+        raise ValueError("pictures is empty")
+    if len(items) > _MOST_PICTURES and not isinstance(pictures, Mapping):
+        raise ValueError(f"pictures holds {len(items)} images; choose at most {_MOST_PICTURES}")
+    for title, item in items:
+        name = f"the picture {title!r}" if title else "a picture"
+        if isinstance(item, Sinogram):
+            raise TypeError(f"{name} is a Sinogram; pass it alone, or use draw_sinogram")
+        shape = np.shape(item)
+        if len(shape) != 2 and not (len(shape) == 3 and shape[-1] in _COLOUR_CHANNELS):
+            raise ValueError(f"{name} has the shape {shape}, but an image has rows and columns")
+    return [title for title, _ in items], [np.asarray(item) for _, item in items]
 
 
 def _colour_bar(ax: Axes, shown: Any, label: str) -> None:

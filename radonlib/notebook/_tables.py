@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._render import display_html, escape
+from ._render import display_html, escape, escape_markdown
 
 
 def table(
@@ -24,8 +24,10 @@ def table(
         cells = [format(v, spec) if isinstance(v, float | np.floating) else v for v in values]
         if len(cells) != len(columns):
             raise ValueError(f"row {name!r} has {len(cells)} values for {len(columns)} columns")
-        body.append(html_row(map(escape, [name, *cells])))
-    display_html("numbers", html_table([corner, *columns], body))
+        body.append([name, *cells])
+    headings = [corner, *columns]
+    markup = html_table(headings, (html_row(map(escape, row)) for row in body))
+    display_html("numbers", markup, markdown_table(headings, body))
 
 
 def listed(values: ArrayLike, spec: str = ".3f") -> str:
@@ -50,3 +52,9 @@ def html_table(headings: Iterable[object], rows: Iterable[str]) -> str:
     """Return a table of rows made by `html_row`."""
     head = "".join(f'<th scope="col">{escape(text)}</th>' for text in headings)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def markdown_table(headings: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    """Return a table of plain values, for an export that has no HTML."""
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(map(escape_markdown, line))} |" for line in lines)

@@ -1,13 +1,13 @@
 import pytest
 
-from radonlib.notebook import _explorer, _render
+from radonlib.notebook import _render
 
 
 @pytest.fixture
 def displayed(monkeypatch):
     """Everything that a notebook would have displayed."""
     shown = []
-    for module in (_explorer, _render):
-        monkeypatch.setattr(module, "display", shown.append)
-    monkeypatch.delenv("RADONLIB_STATIC", raising=False)
+    monkeypatch.setattr(_render, "display", lambda output, **options: shown.append(output))
+    for name in ("RADONLIB_STATIC", "RADONLIB_STRICT"):
+        monkeypatch.delenv(name, raising=False)
     return shown

@@ -1,5 +1,9 @@
+import base64
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 
 import radonlib as rl
 from radonlib import notebook as nb
@@ -36,3 +40,31 @@ def test_a_caption_stays_text_and_needs_a_plain_name(displayed):
             nb.caption(name, "A ray.")
     with pytest.raises(ValueError, match="text"):
         nb.caption("fig-ray", " ")
+
+
+@pytest.mark.parametrize(
+    ("pictures", "count"),
+    [(np.eye(5, 7), 1), ([[1, 2], [3, 4]], 1), ([np.eye(3)] * 2, 2), (np.ones((3, 5, 5)), 3)],
+)
+def test_images_takes_bare_arrays(pictures, count):
+    shown = [image for ax in nb.images(pictures).axes for image in ax.images]
+    assert len(shown) == count
+    assert tuple(shown[0].get_extent()) == rl.Grid(np.shape(pictures)[-2:]).extent
+
+
+def test_images_draws_a_sinogram_and_names_what_it_cannot_draw():
+    scan = rl.phantoms.disc(2).sinogram(rl.ParallelBeam([0, 1], 7))
+    assert nb.images(scan).axes[0].get_xlabel() == "s"
+    with pytest.raises(TypeError, match="'data' is a Sinogram"):
+        nb.images({"data": scan})
+    with pytest.raises(ValueError, match=r"shape \(5,\)"):
+        nb.images(np.ones(5))
+    with pytest.raises(ValueError, match="99 images"):
+        nb.images(np.ones((99, 5, 5)))
+
+
+def test_a_figure_shows_itself_sharply_and_in_a_format_for_latex(displayed):
+    nb.images({"<Disc>": np.eye(3)})._ipython_display_()
+    formats = displayed[0]._repr_mimebundle_()
+    assert 'alt="A figure with the panels: &lt;Disc&gt;"' in formats["text/html"]
+    assert Image.open(io.BytesIO(base64.b64decode(formats["image/jpeg"]))).width == 2016
