@@ -1,52 +1,27 @@
-"""Break a copy of the library on purpose, and see that the chapter that teaches that piece stops.
+"""Break a copy of the library on purpose, and see that the page that checks that piece stops.
 
-Each TOML file here is named after a notebook, and lists faults as replacements of text.
-With arguments, only the faults whose "notebook: fault" line contains one of them are run.
+With arguments, only the faults whose "page: fault" line contains one of them are run.
 """
 
-import os
 import re
 import shutil
 import sys
 import tempfile
-import tomllib
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
+from faults import ROOT, Break, listed
 from nbclient.exceptions import CellExecutionError
 
-ROOT = Path(__file__).parents[2]
-
-
-@dataclass(frozen=True)
-class Break:
-    notebook: str
-    fault: str
-    file: str
-    old: str
-    new: str
-
-    def __str__(self) -> str:
-        return f"{self.notebook}: {self.fault}"
-
-
-def listed() -> list[Break]:
-    return [
-        Break(path.stem, **entry)
-        for path in sorted(Path(__file__).parent.glob("*.toml"))
-        for entry in tomllib.loads(path.read_text("utf-8"))["break"]
-    ]
+sys.path.insert(0, str(ROOT / "book" / "_ext"))
+import kernel
 
 
 def broken_copy(fault: Break, folder: Path) -> None:
+    file, text = fault.applied()
     shutil.copytree(ROOT / "radonlib", folder / "radonlib")
-    target = folder / fault.file
-    text = target.read_text("utf-8")
-    if text.count(fault.old) != 1:
-        raise ValueError(f"{fault}: the old text occurs {text.count(fault.old)} times, not once")
-    target.write_text(text.replace(fault.old, fault.new), "utf-8")
+    (folder / file).write_text(text, "utf-8")
     if "numba" in text:
         # A compiled caller in another file would keep the unbroken code.
         for index in folder.rglob("*.nbi"):
@@ -55,16 +30,14 @@ def broken_copy(fault: Break, folder: Path) -> None:
 
 def outcome(fault: Break) -> tuple[bool, str]:
     """Return whether an assertion stopped the notebook, and what happened."""
-    notebook = nbformat.read(ROOT / "book" / f"{fault.notebook}.ipynb", as_version=4)
+    notebook = nbformat.read(fault.notebook, as_version=4)
     with tempfile.TemporaryDirectory() as folder:
-        broken_copy(fault, Path(folder))
-        env = os.environ | {
-            "PYTHONPATH": folder,
-            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-            "TQDM_DISABLE": "1",
-        }
         try:
-            NotebookClient(notebook, timeout=None).execute(cwd=folder, env=env)
+            broken_copy(fault, Path(folder))
+        except ValueError as error:
+            return False, f"DOES NOT APPLY: {error}"
+        try:
+            kernel.run(notebook, Path(folder), {"PYTHONPATH": folder})
         except CellExecutionError as error:
             trace = re.sub(r"\x1b\[[\d;]*m", "", error.traceback)
             line = re.findall(r"^-+> *\d+ (.*)", trace, re.MULTILINE)[:1]
@@ -81,10 +54,10 @@ def main(words: list[str]) -> int:
     if not chosen:
         sys.exit(f"no fault matches {' or '.join(words)}")
     missed = 0
-    for fault in chosen:
-        caught, what = outcome(fault)
-        missed += not caught
-        print(f"{fault}\n    {what[:200]}", flush=True)
+    with ThreadPoolExecutor(kernel.how_many_at_once()) as pool:
+        for fault, (caught, what) in zip(chosen, pool.map(outcome, chosen), strict=True):
+            missed += not caught
+            print(f"{fault}\n    {what[:200]}", flush=True)
     print(f"{len(chosen) - missed} caught, {missed} missed")
     return bool(missed)
 
