@@ -1,5 +1,6 @@
 """Projection, backprojection and filtering: the steps that the methods are made of."""
 
+from ._completion import extrapolate_views, interpolate_views
 from ._filters import WINDOWS, band_limited
 from ._merge import merge_bins
 from ._pipeline import TruncationWarning, backproject, filter_and_backproject, filter_views
@@ -12,8 +13,10 @@ __all__ = [
     "TruncationWarning",
     "backproject",
     "band_limited",
+    "extrapolate_views",
     "filter_and_backproject",
     "filter_views",
+    "interpolate_views",
     "merge_bins",
     "operator",
     "project",
