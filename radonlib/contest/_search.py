@@ -195,7 +195,7 @@ class _Line:
         for side, rises, word in ((-1, below, "below"), (1, above, "above")):
             beyond = self._beyond(side)
             if beyond and math.isinf(self._errors[beyond[0]]):
-                return f"is at a limit: the method fails {word} it"
+                return f"is at a limit: the method gives no image {word} it"
             if rises:
                 continue
             if side == -1 and self.best == 1 and isinstance(self.best, int):

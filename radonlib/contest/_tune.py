@@ -61,11 +61,11 @@ def tune(
     Notes
     -----
     Each number is halved or doubled until the error rises on both sides, and is then refined until
-    the error is within 1% of its minimum, which takes 3 to 12 trials or so. Several numbers are
-    then moved together by the simplex method, which takes some tens. The search is repeated for
-    every combination of choices. It is local, uses no randomness, and stays within a factor 1000
-    of the start. A trial that raises, or returns NaN, is taken to be out of the method's range. If
-    every trial does, the first one's exception is raised.
+    the error is within about 0.5% of its minimum, which usually takes 3 to 12 trials. Several
+    numbers are then moved together by the simplex method, which takes some tens. The search is
+    repeated for every combination of choices. It is local, uses no randomness, and stays within a
+    factor 1000 of the start. A trial that raises, or returns NaN, is taken to be out of the
+    method's range. If every trial does, the first one's exception is raised.
 
     Examples
     --------

@@ -46,7 +46,7 @@ def test_the_best_shrinkage_is_wieners(noise, offset):
         # With little noise the gain over w = 0 is itself within the tolerance.
         warnings.filterwarnings("ignore", ".* levels off below")
         found = tune(error, w=noise**2 * offset)
-    assert error(found["w"]) < 1.01 * error(noise**2)
+    assert error(found["w"]) < 1.005 * error(noise**2)
 
 
 @given(scales, offsets)
@@ -103,7 +103,7 @@ def test_other_values_are_passed_on():
 def test_a_hard_limit_is_reached_and_reported(start):
     grid, disc = rl.Grid(15), rl.phantoms.disc(5)
     scan = disc.sinogram(rl.ParallelBeam(rl.geometry.even_angles(30), 17), average=True)
-    with pytest.warns(Caution, match="best cutoff, 1, .* fails above") as caught:
+    with pytest.warns(Caution, match="best cutoff, 1, .* no image above") as caught:
         found = contest.tune(rl.fbp, scan, disc.image(grid), grid, window="hann", cutoff=start)
     assert found["cutoff"] == 1
     assert (caught[0].message.cause, caught[0].filename) == ("at a limit", __file__)
@@ -118,7 +118,7 @@ def test_a_hard_limit_is_reached_and_reported(start):
         (lambda x: x, [3, 2, 4], 2, "end of its list"),
         (lambda x: 1 + max(x, 1), 4.0, 1, "levels off below"),
         (lambda x: {"a": 1}[x], ["b", "a"], "a", "x='b' always failed"),
-        (lambda x: x if x >= 0.5 else np.nan, 3.0, 0.5, "fails below"),
+        (lambda x: x if x >= 0.5 else np.nan, 3.0, 0.5, "no image below"),
     ],
 )
 def test_limits_are_reported(error, start, best, message):
