@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import gc
 import sys
 from pathlib import Path
 
@@ -39,6 +40,8 @@ def main() -> int:
     contents = root / "_toc.yml"
     listed = list(parse_toc_yaml(contents))
     pages = [_page(name, listed) for name in options.pages]
+    # Sphinx loads millions of nodes, and a search for garbage among them costs seconds.
+    gc.disable()
     status = build_sphinx(
         root,
         site.absolute(),

@@ -22,8 +22,6 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 _LOGGER = logging.getLogger(__name__)
-# Explorers and labs then store what they show in the page.
-_STATIC = {"RADONLIB_STATIC": "1"}
 _NOT_RUN = """```{warning}
 This page has not been run, so it lacks its outputs. `make book` completes it.
 ```"""
@@ -68,6 +66,17 @@ class _Notebooks:
     def _surroundings(self) -> str:
         return fingerprint.of_surroundings()
 
+    @cached_property
+    def _variables(self) -> dict[str, str]:
+        # numba's own cache misses an edit to a function that another file calls. This
+        # folder is in the checkout, so that all build folders share it.
+        compiled = Path(self._app.srcdir, "_build", ".numba")
+        return {
+            "NUMBA_CACHE_DIR": str(compiled / fingerprint.of_compiled_code()),
+            # Explorers and labs then store what they show in the page.
+            "RADONLIB_STATIC": "1",
+        }
+
     def _fingerprint(self, notebook: NotebookNode) -> str:
         return fingerprint.of_notebook(notebook, self._surroundings)
 
@@ -103,7 +112,7 @@ class _Notebooks:
     def _run(self, page: str, key: str) -> bool:
         notebook, start = self._notebooks[page], time.monotonic()
         try:
-            kernel.run(notebook, self._source(page).parent, _STATIC)
+            kernel.run(notebook, self._source(page).parent, self._variables)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             # Sphinx would hold a warning back until all the notebooks have run.
             _LOGGER.info("%s failed:\n%s", page, error)

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import platform
+import re
 import sys
 from collections.abc import Iterable
 from importlib.metadata import distributions
@@ -20,6 +21,7 @@ _VARIABLE_PREFIXES = (
     *("RADONLIB_", "PYTHON", "MPL", "MATPLOTLIB"),
     *("NUMBA_", "NPY_", "OMP_", "OPENBLAS_", "MKL_"),
 )
+_USES_NUMBA = re.compile(rb"^(from|import) .*\b(numba|_jit)\b", re.MULTILINE)
 
 
 def of_notebook(notebook: NotebookNode, surroundings: str) -> str:
@@ -47,6 +49,13 @@ def of_surroundings() -> str:
             "running code": _contents(map(Path(__file__).with_name, _RUNNING_CODE)),
         }
     )
+
+
+def of_compiled_code() -> str:
+    """Return a digest of the library's modules that numba compiles."""
+    modules = (path for path in _library_files() if path.suffix == ".py")
+    compiled = (path for path in modules if _USES_NUMBA.search(path.read_bytes()))
+    return _digest(_contents(compiled))
 
 
 def _digest(value: object) -> str:

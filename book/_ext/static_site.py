@@ -1,5 +1,6 @@
 """A Sphinx extension that makes the site work with no kernel and no network."""
 
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -22,6 +23,17 @@ def _drop_thebe(
     ]
 
 
+def _drop_old_pages(app: Sphinx, error: Exception | None) -> None:
+    """Remove the pages that have left the contents, which Sphinx would leave behind."""
+    if error or app.builder.name != "html":
+        return
+    site = Path(app.outdir)
+    for path in (site / "book").rglob("*.html"):
+        if path.relative_to(site).with_suffix("").as_posix() not in app.env.found_docs:
+            path.unlink()
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _drop_old_pages)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
