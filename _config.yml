@@ -31,6 +31,8 @@ sphinx:
     all_claims: book/_ext
     execution: book/_ext
     figures: book/_ext
+    folds: book/_ext
+    downloads: book/_ext
     only_pages: book/_ext
     printed: book/_ext
     static_site: book/_ext

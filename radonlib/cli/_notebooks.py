@@ -1,11 +1,10 @@
 """The ``notebooks`` command."""
 
 import argparse
-import json
 from pathlib import Path
 
 from ._console import say
-from ._hosted import Cell, for_hosting
+from ._handout import edition, notebooks_in
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -25,38 +24,22 @@ def run(options: argparse.Namespace) -> None:
     """Write the notebooks and the pages that they link to, or nothing if one exists already."""
     # A wheel carries the book inside the package. A checkout has it alongside.
     book = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent / "book"
-    sources = sorted([*book.glob("*.ipynb"), *book.glob("reference/*.md")])
+    sources = [*notebooks_in(book), *sorted(book.glob("reference/*.md"))]
     if not sources:
         raise OSError(f"this installation has no notebooks in {book}")
     targets = [options.folder / source.relative_to(book) for source in sources]
     if taken := [target for target in targets if target.exists() or target.is_symlink()]:
         raise ValueError(f"{taken[0]} exists, so nothing was written; choose another folder")
-    texts = [_edition(source, options) for source in sources]
-    (options.folder / "reference").mkdir(parents=True, exist_ok=True)
+    texts = [_text(book, source, options) for source in sources]
     for text, target in zip(texts, targets, strict=True):
+        target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:
             file.write(text)
     count = sum(source.suffix == ".ipynb" for source in sources)
     say(f"Wrote {count} notebooks to {options.folder}. Open index.ipynb in JupyterLab.")
 
 
-def _edition(source: Path, options: argparse.Namespace) -> str:
-    text = source.read_text("utf-8")
-    if source.suffix != ".ipynb" or not (options.student or options.package is not None):
-        return text
-    notebook = json.loads(text)
-    cells = _without_solutions(notebook["cells"]) if options.student else notebook["cells"]
-    if options.package is not None:
-        cells = for_hosting(cells, options.package)
-    return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False) + "\n"
-
-
-def _without_solutions(cells: list[Cell]) -> list[Cell]:
-    """Drop each written solution, and leave an empty cell in place of its code."""
-    kept = []
-    for cell in cells:
-        if "solution" not in cell["metadata"].get("tags", []):
-            kept.append(cell)
-        elif cell["cell_type"] == "code":
-            kept.append(cell | {"metadata": {}, "source": []})
-    return kept
+def _text(book: Path, source: Path, options: argparse.Namespace) -> str:
+    if source.suffix == ".ipynb":
+        return edition(book, source, options.student, options.package)
+    return source.read_text("utf-8")

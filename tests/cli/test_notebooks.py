@@ -1,5 +1,4 @@
 import ast
-import json
 import re
 import shlex
 from pathlib import Path
@@ -8,31 +7,53 @@ import nbformat
 import pytest
 
 BOOK = Path(__file__).parents[2] / "book"
+SOURCES = [path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+MYST = r"^(?:```\{|:::|:label:|:class:|\(\S+\)=).*|\{[\w:]+\}`|\$\$ \(\S+\)$"
 
 
-def test_the_notebooks_are_written_whole_and_their_links_lead_somewhere(run):
+def handed_out(folder):
+    """Yield each notebook of the book, and its copy."""
+    for source in SOURCES:
+        copy = nbformat.read(Path(folder, source.relative_to(BOOK)), 4)
+        nbformat.validate(copy)
+        yield source, nbformat.read(source, 4), copy
+
+
+def test_the_notebooks_are_written_whole_in_plain_markdown(run):
     run("notebooks new/course")
-    for source in BOOK.glob("*.ipynb"):
-        copy = Path("new/course", source.name)
-        assert copy.read_text("utf-8") == source.read_text("utf-8")
-        for link in re.findall(r"\]\(([\w/-]+\.(?:ipynb|md))", copy.read_text("utf-8")):
+    for source, original, copy in handed_out("new/course"):
+        first, *cells = copy.cells
+        assert "pip install" in first.source
+        for cell, before in zip(cells, original.cells, strict=True):
+            if cell.cell_type == "code":
+                assert '"fig-' not in cell.source
+                numbered = re.sub(r'"fig-[\w-]+"', "LABEL", before.source)
+                assert re.sub(r'"Fig\. [\d.]+"', "LABEL", cell.source) == numbered
+            else:
+                assert re.findall(MYST, cell.source, re.MULTILINE) == [], source
+                formulas = re.findall(r"\$[^$\n]+\$", before.source)
+                assert [formula for formula in formulas if formula not in cell.source] == []
+
+
+def test_their_links_lead_somewhere(run):
+    run("notebooks course --student")
+    for copy in Path("course").rglob("*.ipynb"):
+        for link in re.findall(r"\]\(([\w./-]+\.(?:ipynb|md))", copy.read_text("utf-8")):
             assert (copy.parent / link).exists(), (copy, link)
 
 
 def test_the_student_edition_has_the_exercises_and_no_solution(run):
     run("notebooks course --student")
     n_exercises = 0
-    for source in BOOK.glob("*.ipynb"):
-        student = nbformat.read(Path("course", source.name), 4)
-        nbformat.validate(student)
+    for _, original, student in handed_out("course"):
         text = "\n".join(cell.source for cell in student.cells)
-        assert "{solution}" not in text
-        n_exercises += text.count("{exercise}")
-        for cell in json.loads(source.read_text("utf-8"))["cells"]:
-            assert ("".join(cell["source"]) in text) != (
-                "solution" in cell["metadata"].get("tags", [])
-            )
+        assert "Solution to" not in text
+        n_exercises += text.count("**Exercise ")
+        kept = {cell.id for cell in student.cells if cell.source}
+        for cell in original.cells:
+            assert (cell.id in kept) != ("solution" in cell.metadata.get("tags", []))
     assert n_exercises >= 40
+    assert [path for path in Path("course").glob("*.ipynb") if "Claims(" in path.read_text()] == []
 
 
 def test_one_existing_file_stops_everything(run):
@@ -42,22 +63,13 @@ def test_one_existing_file_stops_everything(run):
     assert [path.read_text() for path in Path("course").iterdir()] == ["my notes"]
 
 
-def test_the_hosted_edition_installs_the_package_and_has_no_myst(run):
+def test_the_hosted_edition_installs_the_package(run):
     address = 'https://example.invalid/it\'s"here".whl'
     run(f"notebooks course --package {shlex.quote(address)}")
-    for source in BOOK.glob("*.ipynb"):
-        hosted, original = nbformat.read(Path("course", source.name), 4), nbformat.read(source, 4)
-        nbformat.validate(hosted)
-        first, *cells = hosted.cells
-        constants = [getattr(node, "value", None) for node in ast.walk(ast.parse(first.source))]
+    for _, _, hosted in handed_out("course"):
+        tree = ast.parse(hosted.cells[0].source)
+        constants = [getattr(node, "value", None) for node in ast.walk(tree)]
         assert f"radonlib[notebook] @ {address}" in constants
-        for cell, before in zip(cells, original.cells, strict=True):
-            if cell.cell_type == "code":
-                assert cell.source == before.source
-            else:
-                myst = r"^(?:```\{|:::|:label:|:class:|\(\S+\)=).*|\{[\w:]+\}`|\$\$ \(\S+\)$"
-                assert re.findall(myst, cell.source, re.MULTILINE) == [], source
-                assert cell.source.count("$") == before.source.count("$")
 
 
 @pytest.mark.parametrize("address", ["", "radonlib", "--index-url=x", "https://a b"])

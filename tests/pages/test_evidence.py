@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-CHAPTERS = sorted((ROOT / "book").glob("[0-9]*.ipynb"))
+ROOT = Path(__file__).parents[2]
+CHAPTERS = sorted((ROOT / "book" / "evidence").glob("*.ipynb"))
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 
@@ -43,3 +43,20 @@ def test_a_verdict_against_a_paper_names_its_sweep(path):
 def test_a_row_about_a_papers_figure_says_what_we_read_of_it(path):
     places = [options["where"] for _, options in checks(path) if "Fig" in options["where"]]
     assert [place for place in places if not re.search("caption|text", place)] == []
+
+
+@every_chapter
+def test_a_page_opens_with_its_verdicts_and_every_check_stops_it(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    text = "\n".join("".join(cell["source"]) for cell in cells)
+    assert re.findall(r"^## (.*)", text, re.MULTILINE)[0] == "Verdicts"
+    assert text.index("claims.table(live=True)") < text.index("claims.check(")
+    assert "nb.expect(" not in text
+
+
+@every_chapter
+def test_all_the_code_is_folded_under_titles(path):
+    for cell in json.loads(path.read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            assert cell["metadata"]["tags"] == ["hide-input"], cell["source"][0]
+            assert re.fullmatch(r"# [A-Z].{5,68}\n", cell["source"][0])
