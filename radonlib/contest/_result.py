@@ -36,6 +36,8 @@ class Result:
         The parameters chosen on the tuning scan.
     completions : dict of str
         The sinogram completion that was chosen, which is "" for the scan as measured.
+    uncompleted : dict of float
+        The mean error that the method has without completion, when it is tuned for that.
     gains : dict of float
         The factor by which the images were multiplied.
     limits, warnings : dict of lists of str
@@ -60,6 +62,7 @@ class Result:
         self.images = each(lambda outcome: outcome.images)
         self.parameters = each(lambda outcome: outcome.parameters)
         self.completions = each(lambda outcome: outcome.completion)
+        self.uncompleted = unscored | each(lambda outcome: outcome.uncompleted)
         self.gains = each(lambda outcome: outcome.gain)
         self.limits = each(lambda outcome: outcome.limits)
         self.warnings = each(lambda outcome: outcome.warnings)

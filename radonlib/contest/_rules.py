@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -40,6 +41,17 @@ class Completion:
         return " and ".join(steps)
 
 
+_AS_MEASURED = Completion()
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The factor that brings an image nearest to the truth, and the error that is left."""
+
+    gain: float
+    error: float
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What one method chose on the tuning scan, and what it made of the others."""
@@ -49,13 +61,14 @@ class Outcome:
     gain: float
     images: Array
     errors: Array
+    uncompleted: float
     limits: list[str]
     warnings: list[str]
 
 
 def completions(problem: Problem) -> Iterator[Completion]:
     """Yield the scan as measured, and each kind of completion that changes it."""
-    yield Completion()
+    yield _AS_MEASURED
     if not problem.complete:
         return
     scan = problem.scans[0]
@@ -86,7 +99,7 @@ class Entry:
         self._on_image = on_image
         self._is_told_bounds = "bounds" not in starts and _has_open_bounds(method)
         self._scan = cache(lambda completion, index: completion(problem.scans[index]))
-        self._tuning_images: dict[object, Array] = {}
+        self._fits: dict[object, Fit] = {}
 
     def compete(self) -> Outcome:
         """Make every choice on the first scan, and then reconstruct the others."""
@@ -99,23 +112,35 @@ class Entry:
         if not offers:
             raise failures["as measured"]
         best, completion = min(offers, key=lambda offer: offer[0].error)
-        gain = self._gain(self._tuning_image(completion, best.parameters))
+        outcome = self._test(best, completion)
+        if completion != _AS_MEASURED:
+            uncompleted = math.nan
+            try:
+                if offers[0][1] == _AS_MEASURED:
+                    uncompleted = self._test(*offers[0]).uncompleted
+            except Exception as failure:
+                failures["as measured"] = failure
+            outcome = replace(outcome, uncompleted=uncompleted)
+        said = [f"it failed on the scan {how}: {why}" for how, why in failures.items()]
+        return replace(outcome, warnings=outcome.warnings + said)
 
+    def _test(self, best: Best, completion: Completion) -> Outcome:
+        """Reconstruct and score the scans that played no part in the tuning."""
+        gain = self._fit(completion, best.parameters).gain
         tests = range(1, len(self._problem.scans))
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             images = [gain * self._image(completion, k, best.parameters) for k in tests]
-        errors = [self._problem.error(image, k) for k, image in zip(tests, images, strict=True)]
-        said = [str(warning) for warning in distinct(caught)]
-        said += [f"it failed on the scan {how}: {why}" for how, why in failures.items()]
+        errors = np.array(list(map(self._problem.error, images, tests)))
         return Outcome(
-            best.parameters,
-            str(completion),
-            gain,
-            np.array(images),
-            np.array(errors),
-            best.limits,
-            said,
+            parameters=best.parameters,
+            completion=str(completion),
+            gain=gain,
+            images=np.array(images),
+            errors=errors,
+            uncompleted=float(errors.mean()),
+            limits=best.limits,
+            warnings=[str(warning) for warning in distinct(caught)],
         )
 
     def _tune(self, completion: Completion) -> tuple[Best, Completion]:
@@ -125,10 +150,10 @@ class Entry:
         # The length sets the image's level, and the parameters its sharpness: they hardly interact.
         best = self._best_parameters(completion, self._starts)
 
-        def with_length(tails: Parameters) -> Array:
-            return self._tuning_image(replace(completion, **tails), best.parameters)
+        def with_length(tails: Parameters) -> Fit:
+            return self._fit(replace(completion, **tails), best.parameters)
 
-        tails = Trials(with_length, self._tuning_error).search({"length": completion.length})
+        tails = Trials(with_length, attrgetter("error")).search({"length": completion.length})
         completion = replace(completion, **tails.parameters)
         searched, _ = split(self._starts)
         best = self._best_parameters(
@@ -137,25 +162,19 @@ class Entry:
         return replace(best, limits=best.limits + tails.limits), completion
 
     def _best_parameters(self, completion: Completion, starts: Mapping[str, object]) -> Best:
-        return Trials(partial(self._tuning_image, completion), self._tuning_error).search(starts)
+        return Trials(partial(self._fit, completion), attrgetter("error")).search(starts)
 
-    def _tuning_image(self, completion: Completion, parameters: Parameters) -> Array:
-        """Reconstruct the first scan, unless an earlier search has tried the same."""
+    def _fit(self, completion: Completion, parameters: Parameters) -> Fit:
+        """Fit the image of the first scan to its truth, unless an earlier search has done so."""
         # A choice need not be hashable, but it is the same object in every trial.
-        values = (v if isinstance(v, int | float) else id(v) for v in parameters.values())
+        values = (repr(v) if isinstance(v, int | float) else id(v) for v in parameters.values())
         key = completion, frozenset(zip(parameters, values, strict=True))
-        if key not in self._tuning_images:
-            self._tuning_images[key] = self._image(completion, 0, parameters)
-        return self._tuning_images[key]
-
-    def _tuning_error(self, image: Array) -> float:
-        return self._problem.error(self._gain(image) * image, 0)
-
-    def _gain(self, image: Array) -> float:
-        """Return the factor that brings an image of the tuning object nearest to its truth."""
-        region = self._problem.region
-        seen, truth = image[region], self._problem.truths[0][region]
-        return float(seen @ truth / (seen @ seen)) if seen.any() else 1.0
+        if key not in self._fits:
+            image, problem = self._image(completion, 0, parameters), self._problem
+            seen, truth = image[problem.region], problem.truths[0][problem.region]
+            gain = float(seen @ truth / (seen @ seen)) if seen.any() else 1.0
+            self._fits[key] = Fit(gain, problem.error(gain * image, 0))
+        return self._fits[key]
 
     def _image(self, completion: Completion, index: int, parameters: Parameters) -> Array:
         """Reconstruct one scan, and impose the priors."""

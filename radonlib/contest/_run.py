@@ -64,7 +64,7 @@ def run(
     Error, %   Hann      FBP
     10% noise  10.4±0.2  10.4±0.2
     >>> round(result.parameters["10% noise", "Hann"]["cutoff"], 1)
-    0.4
+    0.5
     """
     entrants = _entrants(methods, rivals)
     named = _problems(problems)

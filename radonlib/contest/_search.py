@@ -9,12 +9,12 @@ import math
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import _checks
+from .._checks import Array
 
 Parameters: TypeAlias = dict[str, Any]
 # The value of each searched number. An int is a count.
@@ -22,8 +22,8 @@ Point: TypeAlias = tuple[float, ...]
 
 # Errors within this share of each other are equal. Another draw of the noise moves them by more.
 _TIE = 0.003
-# A gain below this share is rounding, and does not move the best value.
-_ROUNDING = 1e-6
+# A gain below this share does not move the best value, which would else drift along a plateau.
+_LEAST_GAIN = 1e-4
 # A plateau is followed this far past the best value, so that a start 20 times off gets across it.
 _PLATEAU = 30
 # No number moves further from its start than this factor, which bounds the cost of a count.
@@ -36,8 +36,8 @@ _TRUSTED_RATIO, _TRUSTED_RISE = 2.1, 1.25
 _PROMISE = 0.001
 # If the start fails, its numbers are multiplied by these, in at most so many combinations.
 _RESCUES, _MOST_RESCUES = (1, 1 / 2, 2, 1 / 6, 6, 1 / 30, 30), 50
-# The simplex stops when its corners are within about 20% of each other, and their errors tie.
-_SIMPLEX_SIZE = 0.2
+# The simplex starts with steps that raise the error by about this share, well above a tie.
+_STRIDE_RISE = 0.03
 # Another round of simplex and sweep follows one that lowered the error by this share.
 _ROUND_GAIN = 0.03
 
@@ -105,20 +105,33 @@ def _search_numbers(
     def parameters(point: Point) -> Parameters:
         return chosen | dict(zip(starts, point, strict=True))
 
-    @cache
+    tried: dict[Point, float] = {}
+
     def error_at(point: Point) -> float:
-        return error(parameters(point))
+        if point not in tried:
+            tried[point] = error(parameters(point))
+        return tried[point]
 
     origin = _working_start(error_at, tuple(starts.values()))
     if math.isinf(error_at(origin)):
         return Best(parameters(origin), math.inf, [])
-    point, limits = _sweep(error_at, origin, origin, list(starts))
-    is_gaining = len(point) > 1
+    lines = _sweep(error_at, origin, origin, [2.0] * len(origin))
+    point = lines[-1].point(lines[-1].best) if lines else origin
+    is_gaining = len(lines) > 1
     while is_gaining:
-        before = error_at(point)
-        point = _follow_valley(error_at, point, origin)
-        point, limits = _sweep(error_at, point, origin, list(starts))
+        before, strides = error_at(point), [line.stride() for line in lines]
+        point = _follow_valley(error_at, point, origin, strides)
         is_gaining = error_at(point) * (1 + _ROUND_GAIN) < before
+        # Only a sweep can tell whether the new point lies at a limit.
+        has_limits = math.inf in tried.values() or any(line.limit() for line in lines)
+        if is_gaining or has_limits:
+            lines = _sweep(error_at, point, origin, strides)
+            point = lines[-1].point(lines[-1].best)
+    limits = [
+        f"the best {name}, {line.best:g}, {line.limit()}"
+        for name, line in zip(starts, lines, strict=True)
+        if line.limit()
+    ]
     return Best(parameters(point), error_at(point), limits)
 
 
@@ -134,37 +147,37 @@ def _working_start(error: Callable[[Point], float], start: Point) -> Point:
 
 
 def _sweep(
-    error: Callable[[Point], float], point: Point, origin: Point, names: list[str]
-) -> tuple[Point, list[str]]:
-    """Move each number in turn to its best value, and say which lie at a limit."""
-    limits = []
-    for axis, name in enumerate(names):
+    error: Callable[[Point], float], point: Point, origin: Point, strides: list[float]
+) -> list["_Line"]:
+    """Move each number in turn to its best value."""
+    lines = []
+    for axis, stride in enumerate(strides):
         line = _Line(error, point, axis, origin[axis])
-        line.minimise()
+        line.minimise(stride)
         point = line.point(line.best)
-        if limit := line.limit():
-            limits.append(f"the best {name}, {line.best:g}, {limit}")
-    return point, limits
+        lines.append(line)
+    return lines
 
 
-def _follow_valley(error: Callable[[Point], float], point: Point, origin: Point) -> Point:
+def _follow_valley(
+    error: Callable[[Point], float], point: Point, origin: Point, strides: list[float]
+) -> Point:
     """Move all numbers at once, by Nelder and Mead's simplex, since they may be coupled."""
     from scipy.optimize import minimize
 
-    def moved(logs: Any) -> Point:
-        return tuple(map(_scaled, point, np.exp(logs).tolist()))
+    def moved(steps: Array) -> Point:
+        return tuple(map(_scaled, point, np.power(strides, steps).tolist()))
 
-    size = error(point) or 1.0
-    centre = np.log(np.divide(origin, point))
-    simplex = np.vstack([np.zeros(len(point)), -np.log(2) / 2 * np.eye(len(point))])
+    def relative(steps: Array) -> float:
+        if max(map(_ratio, moved(steps), origin)) > _REACH:
+            return math.inf
+        return error(moved(steps)) / (error(point) or 1.0)
 
-    def relative(logs: Any) -> float:
-        within_reach = np.abs(logs - centre).max() <= np.log(_REACH)
-        return error(moved(logs)) / size if within_reach else math.inf
-
-    options = {"initial_simplex": simplex, "xatol": _SIMPLEX_SIZE, "fatol": _TIE}
+    # The first steps are downwards, since a method's limit is more often above.
+    simplex = np.vstack([np.zeros(len(point)), -np.eye(len(point))])
+    options = {"initial_simplex": simplex, "xatol": math.inf, "fatol": _TIE}
     best = moved(minimize(relative, simplex[0], method="Nelder-Mead", options=options).x)
-    return best if error(best) < error(point) else point
+    return best if error(best) < error(point) * (1 - _LEAST_GAIN) else point
 
 
 class _Line:
@@ -180,18 +193,18 @@ class _Line:
     def point(self, value: float) -> Point:
         return (*self._point[: self._axis], value, *self._point[self._axis + 1 :])
 
-    def minimise(self) -> None:
-        """Bracket the least error, and then close in on it."""
-        while value := self._outwards(-1) or self._outwards(1) or self._inwards():
+    def minimise(self, stride: float) -> None:
+        """Bracket the least error, starting with steps of a given ratio, and close in on it."""
+        while value := self._outwards(-1, stride) or self._outwards(1, stride) or self._inwards():
             self._errors[value] = self._error(self.point(value))
-            if self._errors[value] < self._errors[self.best] * (1 - _ROUNDING):
+            if self._errors[value] < self._errors[self.best] * (1 - _LEAST_GAIN):
                 self.best = value
 
     def limit(self) -> str:
         """Say why the best value is not a minimum with a rise on both sides, if it is not."""
         below, above = self._rises(-1), self._rises(1)
         if not (below or above):
-            return "is no better than any other: it has no effect on the error"
+            return "is no better than those around it: it has no effect on the error there"
         for side, rises, word in ((-1, below, "below"), (1, above, "above")):
             beyond = self._beyond(side)
             if beyond and math.isinf(self._errors[beyond[0]]):
@@ -205,6 +218,19 @@ class _Line:
             return f"is at a limit: the error levels off {word} it"
         return ""
 
+    def stride(self) -> float:
+        """Return a step, as a ratio of at most 2, which changes the error by a few per cent."""
+        least, stride = self._errors[self.best], 2.0
+        for value in self._beyond(-1)[:1] + self._beyond(1)[:1]:
+            if least * (1 + _TIE) < self._errors[value] < math.inf:
+                # Near a minimum the rise goes as the square of the step.
+                share = math.sqrt(_STRIDE_RISE * least / (self._errors[value] - least))
+                stride = min(stride, _ratio(value, self.best) ** share)
+        if isinstance(self.best, int):
+            # A count must move by one at least.
+            stride = max(stride, 1 + 1 / self.best)
+        return max(stride, _FINEST)
+
     def _beyond(self, side: int) -> list[float]:
         """Return the values tried below (side −1) or above (+1) the best, the nearest first."""
         values = (value for value in self._errors if side * (value - self.best) > 0)
@@ -214,7 +240,7 @@ class _Line:
         tie = self._errors[self.best] * (1 + _TIE)
         return any(self._errors[value] > tie for value in self._beyond(side))
 
-    def _outwards(self, side: int) -> float | None:
+    def _outwards(self, side: int, stride: float) -> float | None:
         """Return a value further out, unless the error has risen on that side, or stays level."""
         last = [self.best, *self._beyond(side)][-1]
         tie = self._errors[self.best] * (1 + _TIE)
@@ -222,8 +248,10 @@ class _Line:
         width = _ratio(last, min(level) if side > 0 else max(level))
         if self._rises(side) or (width > _PLATEAU and _ratio(last, self._first) > _PLATEAU):
             return None
-        # Longer strides on a plateau, where there is nothing to miss.
-        value = _scaled(last, (2 if width < 2 else 4) ** side)
+        # The steps grow to a factor 2 on a slope, and to 4 on a plateau, which has nothing to miss.
+        travelled = _ratio(last, self._first)
+        factor = 4 if width >= 2 else min(max(stride, travelled), 2)
+        value = _scaled(last, factor**side)
         if value in self._errors or _ratio(value, self._origin) > _REACH:
             return None
         return value
@@ -256,7 +284,7 @@ class _Line:
         # It is the square of a norm that is smooth at its minimum.
         squares = (errors / errors.max()) ** 2
         curvature, slope, _ = np.polyfit(np.log(np.divide(values, self.best)), squares, 2)
-        if slope**2 / (4 * curvature) < _PROMISE * squares[1]:
+        if curvature <= 0 or slope**2 / (4 * curvature) < _PROMISE * squares[1]:
             return None
         return _scaled(self.best, math.exp(-slope / (2 * curvature)))
 

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from ..metrics import relative_error
 from ._search import Best, Parameters, search
 
 Method: TypeAlias = Callable[..., ArrayLike]
+T = TypeVar("T")
 
 
 def tune(
@@ -121,16 +122,15 @@ def reconstruct(
     return np.array(image)
 
 
-class Trials:
+class Trials(Generic[T]):
     """The error of a method as a function of its parameters, which is infinite where it fails.
 
+    `attempt` runs the method, and may fail. `measure` turns its result into an error, and may not.
     `warnings` are those of the best trial of the last search.
     """
 
-    def __init__(
-        self, image_for: Callable[[Parameters], Array], measure: Callable[[Array], float]
-    ) -> None:
-        self._image_for, self._measure = image_for, measure
+    def __init__(self, attempt: Callable[[Parameters], T], measure: Callable[[T], float]) -> None:
+        self._attempt, self._measure = attempt, measure
         self._failure: Exception | None = None
         self._warnings: dict[float, list[Warning]] = {}
         self.warnings: list[Warning] = []
@@ -140,13 +140,15 @@ class Trials:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
-                image = self._image_for(parameters)
+                result = self._attempt(parameters)
             except Exception as failure:
                 if self._failure is None:
                     failure.add_note(f"Every trial failed. This was the first: {parameters}")
                     self._failure = failure
                 return math.inf
-        error = float(self._measure(image))
+        # The image of a method that diverges may be finite, and its norm not.
+        with np.errstate(over="ignore"):
+            error = float(self._measure(result))
         if error < 0:
             raise ValueError(f"a measure of error must not be negative, but truth gave {error:g}")
         self._warnings.setdefault(error, distinct(caught))

@@ -93,11 +93,11 @@ def test_only_the_region_is_scored():
 
 @pytest.mark.parametrize("name", contest.RIVALS)
 def test_a_rival_scores_as_it_would_if_a_reader_entered_it_in_any_units(name):
-    mine = contest.run({"m": contest.RIVALS[name]}, {"p": discs(FAN)}, [name])
-    assert mine.errors["p", "m"] == mine.errors["p", name] < 0.35
-    small = discs(rl.FanBeam(FAN.angles, 31, 0.01, 0.4, 0.2), GRID.replace(spacing=0.01))
-    scaled = contest.run(None, {"p": small}, [name])
-    assert scaled.errors["p", name] == pytest.approx(mine.errors["p", name], rel=0.03)
+    mine = alone(contest.RIVALS[name], discs(FAN, complete=False)).errors["p", "m"]
+    fan, grid = rl.FanBeam(FAN.angles, 31, 0.01, 0.4, 0.2), GRID.replace(spacing=0.01)
+    rival = contest.run(None, {"p": discs(fan, grid, complete=False)}, [name])
+    assert rival.errors["p", name] == pytest.approx(mine, rel=0.03)
+    assert mine < 0.4
 
 
 @pytest.mark.parametrize(
@@ -113,6 +113,7 @@ def test_completion_is_offered_where_rays_are_missing(beam, chosen):
     problem = discs(beam, radii=(4.5, 4.4))
     helped, bare = (alone(rl.fbp, p) for p in (problem, problem.replace(complete=False)))
     assert re.fullmatch(chosen, helped.completions["p", "m"])
+    assert helped.uncompleted == bare.errors
     assert ("*" in repr(helped)) == bool(chosen)
     assert (helped.errors["p", "m"] < 0.8 * bare.errors["p", "m"]) == bool(chosen)
 
@@ -148,6 +149,7 @@ def test_a_method_for_parallel_beams_alone_gets_the_rebinned_scan():
 
     result = alone(parallel_only, discs(FAN))
     assert result.completions["p", "m"] == "interpolated"
+    assert np.isnan(result.uncompleted["p", "m"])
     assert "failed on the scan as measured: no fans" in repr(result)
 
 

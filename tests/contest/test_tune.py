@@ -68,6 +68,22 @@ def test_coupled_parameters_follow_their_valley(a, b, c):
     assert error(**tune(error, a=a, b=b, c=c)) < 1.02
 
 
+@given(offsets, offsets)
+def test_a_count_may_be_coupled_to_a_number(n, step):
+    def error(n, step):
+        return np.linalg.norm([1, 3 * np.log(n * step), np.log(n / 40)])
+
+    assert error(**tune(error, n=round(40 * n), step=step / 40)) < 1.02
+
+
+def test_a_limit_is_found_at_the_end_of_a_valley():
+    def error(a, b):
+        return np.linalg.norm([1, 3 * np.log(a / b), np.log(a / 2)]) if a <= 1 else np.nan
+
+    with pytest.warns(Caution, match="best a, 1, .* no image above"):
+        assert tune(error, a=0.1, b=0.1)["b"] == pytest.approx(1, rel=0.03)
+
+
 @given(st.integers(2, 300), offsets)
 def test_counts_stay_whole(best, offset):
     def error(n):
@@ -124,6 +140,12 @@ def test_a_hard_limit_is_reached_and_reported(start):
 def test_limits_are_reported(error, start, best, message):
     with pytest.warns(Caution, match=message):
         assert tune(error, x=start) == {"x": best}
+
+
+def test_a_start_at_which_the_method_diverges_is_left():
+    """After 200 steps of gradient descent, what is left of the error is (1 − step)²⁰⁰."""
+    found = tune(lambda step: 0.1 + abs(1 - step) ** 200 + abs(np.log(step)), step=20.0)
+    assert found["step"] == pytest.approx(1, rel=0.02)
 
 
 def test_only_the_best_trial_warns():
