@@ -86,7 +86,7 @@ def extrapolate_views(sinogram: Sinogram, length: float, margin: int | None = No
     length : float
         The number of bins over which each end of a view falls to zero.
     margin : int, optional
-        The number of bins to add at each end. By default, just enough.
+        The number of bins to add at each end. By default, enough to end in two zeros.
 
     Notes
     -----
@@ -96,11 +96,11 @@ def extrapolate_views(sinogram: Sinogram, length: float, margin: int | None = No
     --------
     >>> scan = rl.Sinogram([[5, 10]], rl.ParallelBeam([0], 2))
     >>> rl.transform.extrapolate_views(scan, 2.5).data.round(1)
-    array([[ 0. ,  3. ,  4.6,  5. , 10. ,  9.2,  6. ,  0. ]])
+    array([[ 0. ,  0. ,  3. ,  4.6,  5. , 10. ,  9.2,  6. ,  0. ,  0. ]])
     """
     beam, data = _beam(sinogram), sinogram.data
     length = _checks.positive("length", length)
-    margin = math.ceil(length) if margin is None else _checks.count("margin", margin)
+    margin = math.ceil(length) + 1 if margin is None else _checks.count("margin", margin)
     if length > margin:
         raise ValueError(f"length is {length:g} bins, which does not fit in a margin of {margin}")
     beyond = np.arange(1, margin + 1)

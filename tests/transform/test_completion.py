@@ -54,6 +54,11 @@ def test_a_tail_is_a_quarter_of_an_ellipse(length, n_bins):
     assert np.array_equal(longer.data[0], longer.data[0, ::-1])
 
 
+def test_the_right_length_restores_the_level_of_a_disc_without_a_warning():
+    scan = rl.phantoms.disc(30).sinogram(rl.ParallelBeam(rl.geometry.even_angles(60), 41))
+    assert np.allclose(rl.fbp(extrapolate_views(scan, 9), rl.Grid(21)), 1, atol=0.03)
+
+
 @pytest.mark.parametrize("complete", [interpolate_views, lambda g: extrapolate_views(g, 3)])
 def test_a_stack_is_completed_slice_by_slice_in_its_own_precision(complete):
     data = np.random.default_rng(0).random((2, 3, 5), np.float32)
