@@ -8,6 +8,7 @@ from ._expect import expect
 from ._explorer import explore
 from ._lab import lab
 from ._plots import draw_image, draw_sinogram, draw_slope, images, panels, use_style
+from ._quoted import quoted
 from ._render import caption, show
 from ._tables import listed, table
 
@@ -24,6 +25,7 @@ __all__ = [
     "lab",
     "listed",
     "panels",
+    "quoted",
     "show",
     "table",
     "use_style",

@@ -15,8 +15,10 @@ _CONDITIONAL = "holds under conditions"
 _VERDICTS = (
     "reproduced",
     _CONDITIONAL,
+    "misprint",
     "holds with a correction",
     "not reproduced",
+    "counterexample",
     "textbook fact",
     "our addition",
 )
@@ -74,8 +76,9 @@ class Claims:
             it found what the chapter reports instead. False raises an ``AssertionError``.
         verdict : str
             What the chapter concludes. A paper's claim is "reproduced", "holds under conditions",
-            "holds with a correction" or "not reproduced". Anything else is a "textbook fact" or
-            "our addition".
+            has a "misprint" that the rest of the paper does not follow, "holds with a correction"
+            to its mathematics, is "not reproduced", or has a "counterexample". Anything else is a
+            "textbook fact" or "our addition".
         measured : bool
             For a claim about measured data, `Example.measured`. False marks the claim as not
             checked, and asserts nothing.

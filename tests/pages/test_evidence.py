@@ -35,7 +35,8 @@ def test_every_check_has_a_control_or_is_an_equality(path):
 
 @every_chapter
 def test_a_verdict_against_a_paper_names_its_sweep(path):
-    against = {c: o for c, o in checks(path) if "not reproduced" in o.get("verdict", "")}
+    negative = re.compile("not reproduced|counterexample")
+    against = {c: o for c, o in checks(path) if negative.search(o.get("verdict", ""))}
     assert [claim for claim, options in against.items() if "sweep" not in options] == []
 
 
@@ -60,3 +61,12 @@ def test_all_the_code_is_folded_under_titles(path):
         if cell["cell_type"] == "code":
             assert cell["metadata"]["tags"] == ["hide-input"], cell["source"][0]
             assert re.fullmatch(r"# [A-Z].{5,68}\n", cell["source"][0])
+
+
+@every_chapter
+def test_every_random_draw_follows_the_pages_seed(path):
+    """`make seeds` changes that one number."""
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    assert len(re.findall(r"^SEED = 0\b", code, re.MULTILINE)) == 1
+    assert re.findall(r"(?:seed=|default_rng\()\d.*", code) == []
