@@ -15,8 +15,8 @@ def test_a_reader_gets_a_note_only_where_the_results_differ(displayed):
 def test_the_build_is_stopped(displayed, monkeypatch):
     monkeypatch.setenv("RADONLIB_STRICT", "1")
     nb.expect(True, "all is well")
-    with pytest.raises(AssertionError, match="the error is 5%"):
-        nb.expect(False, "the error is 5%")
+    with pytest.raises(AssertionError, match="the error is 5%, but this run gives 7%"):
+        nb.expect(False, "the error is 5%", found="7%")
 
 
 def test_a_claim_raises_in_a_readers_kernel_too(displayed):
