@@ -6,10 +6,13 @@ INSTALLED := .venv/.installed
 BUILD := _build
 # Two notebooks on one thread each finish sooner than one after the other on two.
 ONE_THREAD := NUMBA_NUM_THREADS=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# Idle BLAS threads spin, and would take the core of another worker.
+PYTEST_ALL_CORES := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses logical --maxprocesses 4 --dist worksteal
 # Notebook kernels are started as plain "python", which must be the one in .venv.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book page pdf tex test lint-js test-site test-pdf test-install breaks lab data bench cover constraints clean
+.PHONY: book page pdf tex check test lint lint-js test-notebooks test-lessons test-site test-pdf \
+	test-install breaks diffs lab data bench cover constraints clean
 
 # With --all, Sphinx trusts nothing from an earlier build but the saved runs of the notebooks.
 book: $(INSTALLED)
@@ -32,13 +35,24 @@ tex:
 		echo "  sudo apt-get install --no-install-recommends $$(xargs < .ci/tex-packages)"; \
 		echo "Elsewhere, install TeX Live or MacTeX in full."; exit 1; }
 
-test: $(INSTALLED)
+check: lint
+	$(PYTEST_ALL_CORES) -m "not slow"
+
+test: lint
+	$(PYTEST_ALL_CORES)
+	$(MAKE) test-notebooks
+
+lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q
-	find book -name '*.ipynb' -not -path '*/.*' | sort -r | RADONLIB_STRICT=1 $(ONE_THREAD) xargs -P 2 -n 1 \
-		$(BIN)/pytest -q --nbval-lax --nbval-current-env -W default -p no:cacheprovider
+
+# This runs pytest --nbval-lax on each notebook, as an installed wheel hands it to a student.
+test-notebooks: $(INSTALLED)
+	$(BIN)/pytest -v tests/install/test_notebooks.py
+
+test-lessons: $(INSTALLED)
+	$(ONE_THREAD) $(PYTEST_ALL_CORES) tests/lessons
 
 lint-js: node_modules/.package-lock.json
 	npm run --silent lint
@@ -53,10 +67,15 @@ test-pdf: pdf
 	$(BIN)/pytest -q tests/pdf
 
 test-install: $(INSTALLED)
-	$(BIN)/pytest -q tests/install
+	$(BIN)/pytest -q tests/install/test_installed.py
 
 breaks: $(INSTALLED)
-	$(BIN)/python tests/breaks/run.py
+	$(BIN)/python tests/breaks/run.py $(ONLY)
+
+# Git then shows and merges notebooks cell by cell, in this checkout. It runs these from the root.
+diffs: $(INSTALLED)
+	git config diff.jupyternotebook.command "$(BIN)/git-nbdiffdriver diff"
+	git config merge.jupyternotebook.driver "$(BIN)/git-nbmergedriver merge %O %A %B %L %P"
 
 lab: $(INSTALLED)
 	$(BIN)/jupyter lab book
