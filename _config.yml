@@ -36,6 +36,7 @@ sphinx:
     only_pages: book/_ext
     printed: book/_ext
     static_site: book/_ext
+    subjects: book/_ext
   recursive_update: true
   config:
     # A link to other.ipynb#A-heading then works in the site as it does in JupyterLab.
@@ -66,7 +67,6 @@ sphinx:
     latex_elements:
       papersize: a4paper
       figure_align: H
-      printindex: ""
       extraclassoptions: openany
       preamble: \AtBeginDocument{\setcounter{secnumdepth}{1}\setcounter{tocdepth}{1}}
       fontpkg: |

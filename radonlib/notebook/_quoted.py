@@ -1,4 +1,4 @@
-"""Numbers from a run that is too long for the book's build."""
+"""Numbers from a run that is too long for the book's build, or needs another program."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -40,7 +40,7 @@ def quoted(
     if os.environ.get("RADONLIB_RECOMPUTE") == "1":
         _compare(arrays, recompute(), tolerance)
     note = (
-        "These numbers are from a run that is too long for the build. The command “make quoted” "
+        "These numbers are from a run that the build does not repeat. The command “make quoted” "
         f"repeats it, and fails if one differs by more than {100 * tolerance:g}%."
     )
     display_html("credit", f"<strong>Quoted.</strong> {note}", f"**Quoted.** {note}")

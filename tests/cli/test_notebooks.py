@@ -31,8 +31,8 @@ def test_the_notebooks_are_written_whole_in_plain_markdown(run):
                 assert re.sub(r'"Fig\. [\d.]+"', "LABEL", cell.source) == numbered
             else:
                 assert re.findall(MYST, cell.source, re.MULTILINE) == [], source
-                formulas = re.findall(r"\$[^$\n]+\$", before.source)
-                assert [formula for formula in formulas if formula not in cell.source] == []
+                formulas = before.source.replace("$$", "$").split("$")[1::2]
+                assert [formula for formula in formulas if formula.strip() not in cell.source] == []
 
 
 def test_their_links_lead_somewhere(run):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 # A figure is labelled by the first argument of nb.caption.
 FIGURE = re.compile(r'(?<=nb\.caption\()(?P<space>\s*)"(?P<label>[\w-]+)"')
-EQUATION = re.compile(r"\$\$ \((?P<label>\S+)\)$", re.MULTILINE)
+_EQUATION = re.compile(r"\$\$ \((?P<label>\S+)\)$", re.MULTILINE)
 _BOX = re.compile(r"^[`:]{3,}\{(?:prf:)?(?P<kind>\w+)\}.*\n:label: (?P<label>\S+)", re.MULTILINE)
 _HEADING = re.compile(r"^\((?P<label>[\w-]+)\)=\s+#+ (?P<title>.*)", re.MULTILINE)
 
@@ -28,7 +28,7 @@ def names(book: Path, notebook: Path) -> dict[str, str]:
         text = "\n".join("".join(cell["source"]) for cell in cells)
         for figure in FIGURE.finditer(text):
             found[figure["label"]] = f"Fig. {next_number('figure')}"
-        for equation in EQUATION.finditer(text):
+        for equation in _EQUATION.finditer(text):
             found[equation["label"]] = f"({next_number('equation')})"
         for box in _BOX.finditer(text):
             found[box["label"]] = f"{box['kind'].capitalize()} {next_number(box['kind'])}"

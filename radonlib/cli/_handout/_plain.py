@@ -2,14 +2,15 @@
 
 import re
 
-from ._labels import EQUATION
-
 _FENCE = re.compile(
     r"^(?P<fence>`{3,}|:{3,})\{(?:prf:)?(?P<kind>\w+)\} ?(?P<title>.*)\n"
     r"(?P<options>(?::\w+:.*\n)*)(?P<body>(?s:.*?))^(?P=fence)$",
     re.MULTILINE,
 )
 _ROLE = re.compile(r"\{[\w:]+\}`(?:(?P<words>[^`<]*) <[^`]*>|(?P<label>[^`]*))`")
+_DISPLAY = re.compile(
+    r"\$\$(?P<formula>.*?)\$\$(?: \((?P<label>\S+)\)$)?", re.MULTILINE | re.DOTALL
+)
 _TARGET = re.compile(r"^\([\w-]+\)=$\n?", re.MULTILINE)
 
 
@@ -35,11 +36,13 @@ def plain(text: str, names: dict[str, str]) -> str:
     def reference(found: re.Match[str]) -> str:
         return found["words"] or names[found["label"]]
 
-    def tag(found: re.Match[str]) -> str:
-        return f"\\tag{{{names[found['label']].strip('()')}}}\n$$"
+    def equation(found: re.Match[str]) -> str:
+        # Between dollar signs, JupyterLab's MyST extension would add a number of its own.
+        tag = rf" \tag{{{names[found['label']].strip('()')}}}" if found["label"] else ""
+        return f"\\begin{{equation*}}\n{found['formula'].strip()}{tag}\n\\end{{equation*}}"
 
     text = _ROLE.sub(reference, _FENCE.sub(box, text))
-    return _TARGET.sub("", EQUATION.sub(tag, text))
+    return _TARGET.sub("", _DISPLAY.sub(equation, text))
 
 
 def _folded(title: str, body: str) -> str:

@@ -1,0 +1,44 @@
+"""Links from the first use of each term in a lesson to the glossary."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+# Code, formulas, links, headings, and the first lines of a box can hold no link.
+_UNTOUCHABLE = r"^(?:#|:|```).*|(?s:\$\$.*?\$\$)|\$[^$\n]*\$|`[^`\n]*`|\[[^\]\n]*\]\([^)\n]*\)"
+
+
+def terms_in(book: Path) -> list[str]:
+    """Return the glossary's headings."""
+    glossary = (book / "reference" / "glossary.md").read_text("utf-8")
+    return re.findall(r"^### (.+)", glossary, re.MULTILINE)
+
+
+def read_linked(book: Path, source: Path) -> dict[str, Any]:
+    """Return a notebook, with its links to the glossary if it is a lesson."""
+    notebook: dict[str, Any] = json.loads(source.read_text("utf-8"))
+    if source.parent == book:
+        # A link in a solution would be folded away, or left out of the student's edition.
+        cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "markdown"]
+        cells = [cell for cell in cells if "solution" not in cell["metadata"].get("tags", [])]
+        texts = linked(["".join(cell["source"]) for cell in cells], terms_in(book))
+        for cell, text in zip(cells, texts, strict=True):
+            cell["source"] = text
+    return notebook
+
+
+def linked(texts: list[str], terms: list[str]) -> list[str]:
+    """Return a lesson's Markdown cells with a link at the first use of each term, or its plural."""
+    unlinked = {term.lower(): term for term in terms}
+    # "Sinogram completion" must be tried before "Sinogram".
+    longest_first = "|".join(map(re.escape, sorted(terms, key=len, reverse=True)))
+    use = rf"(?<![\w-])(?P<term>{longest_first})s?(?![\w-])"
+    pattern = re.compile(f"{_UNTOUCHABLE}|{use}", re.MULTILINE | re.IGNORECASE)
+
+    def link(found: re.Match[str]) -> str:
+        if found["term"] and (term := unlinked.pop(found["term"].lower(), None)):
+            return f"[{found[0]}](reference/glossary.md#{term.replace(' ', '-')})"
+        return found[0]
+
+    return [pattern.sub(link, text) for text in texts]
