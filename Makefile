@@ -12,7 +12,7 @@ PYTEST_ALL_CORES := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses logic
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book page pdf tex check test lint lint-js test-notebooks test-lessons test-site test-pdf \
-	test-install breaks diffs lab data bench cover constraints clean
+	test-install breaks seeds quoted diffs lab data bench cover constraints clean
 
 # With --all, Sphinx trusts nothing from an earlier build but the saved runs of the notebooks.
 book: $(INSTALLED)
@@ -71,6 +71,9 @@ test-install: $(INSTALLED)
 
 breaks: $(INSTALLED)
 	$(BIN)/python tests/breaks/run.py $(ONLY)
+
+seeds quoted: $(INSTALLED)
+	$(BIN)/python tests/evidence/rerun.py $@ $(ONLY)
 
 # Git then shows and merges notebooks cell by cell, in this checkout. It runs these from the root.
 diffs: $(INSTALLED)

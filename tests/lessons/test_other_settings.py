@@ -7,13 +7,12 @@ draws as the longest list has values try every one. LESSON_DRAWS sets their numb
 
 import os
 import random
-import sys
 import tomllib
 from pathlib import Path
 
+import kernel
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
 HERE = Path(__file__).parent
 BOOK = HERE.parents[1] / "book"
@@ -40,12 +39,8 @@ def test_a_lesson_runs_with_other_settings(lesson, draw, tmp_path):
     print(settings)
     notebook.cells.insert(place + 1, nbformat.v4.new_code_cell(settings))
 
-    readers = {
-        k: v for k, v in os.environ.items() if k not in ("RADONLIB_STRICT", "RADONLIB_STATIC")
-    }
-    readers["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    client = NotebookClient(notebook, timeout=None, startup_timeout=600)
-    client.execute(cwd=tmp_path, env=readers)
+    kernel.prepare()
+    kernel.run(notebook, tmp_path, {"RADONLIB_STRICT": "0", "RADONLIB_STATIC": "0"})
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [o.text for o in outputs if "RuntimeWarning" in o.get("text", "")] == []
