@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from radonlib.cli._handout import read_linked, terms_in
+from radonlib.cli._handout import terms_in, with_links
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
@@ -16,7 +16,7 @@ _GLOSSARY = "book/reference/glossary"
 def _link_terms(app: Sphinx, page: str, source: list[str]) -> None:
     path = Path(app.env.doc2path(page))
     if path.suffix == ".ipynb":
-        source[0] = json.dumps(read_linked(Path(app.srcdir, "book"), path))
+        source[0] = json.dumps(with_links(Path(app.srcdir, "book"), path, source[0]))
 
 
 class _Index(SphinxTransform):
@@ -60,7 +60,8 @@ def _drop_titles(app: Sphinx, tree: Any, page: str) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("source-read", _link_terms)
+    # The notebook has its outputs by then.
+    app.connect("source-read", _link_terms, priority=600)
     app.add_transform(_Index)
     app.connect("doctree-resolved", _drop_titles)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,6 +1,6 @@
 """The book's notebooks as they are handed out, by the command and by the site."""
 
 from ._edition import edition, notebooks_in
-from ._glossary import read_linked, terms_in
+from ._glossary import terms_in, with_links
 
-__all__ = ["edition", "notebooks_in", "read_linked", "terms_in"]
+__all__ = ["edition", "notebooks_in", "terms_in", "with_links"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _labels
-from ._glossary import read_linked
+from ._glossary import with_links
 from ._plain import plain
 
 Cell = dict[str, Any]
@@ -30,7 +30,7 @@ def edition(book: Path, source: Path, student: bool = False, package: str | None
 
     With the address of a `package`, the first cell installs it.
     """
-    notebook = read_linked(book, source)
+    notebook = with_links(book, source, source.read_text("utf-8"))
     names = _labels.names(book, source)
     cells = _without_solutions(notebook["cells"]) if student else notebook["cells"]
     cells = [_numbered(cell, names) for cell in cells]

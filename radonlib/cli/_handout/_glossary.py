@@ -15,16 +15,16 @@ def terms_in(book: Path) -> list[str]:
     return re.findall(r"^### (.+)", glossary, re.MULTILINE)
 
 
-def read_linked(book: Path, source: Path) -> dict[str, Any]:
-    """Return a notebook, with its links to the glossary if it is a lesson."""
-    notebook: dict[str, Any] = json.loads(source.read_text("utf-8"))
+def with_links(book: Path, source: Path, text: str) -> dict[str, Any]:
+    """Return the notebook whose JSON is `text`, with links to the glossary if it is a lesson."""
+    notebook: dict[str, Any] = json.loads(text)
     if source.parent == book:
         # A link in a solution would be folded away, or left out of the student's edition.
         cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "markdown"]
         cells = [cell for cell in cells if "solution" not in cell["metadata"].get("tags", [])]
         texts = linked(["".join(cell["source"]) for cell in cells], terms_in(book))
-        for cell, text in zip(cells, texts, strict=True):
-            cell["source"] = text
+        for cell, new in zip(cells, texts, strict=True):
+            cell["source"] = new
     return notebook
 
 
