@@ -11,7 +11,7 @@ PYTEST_ALL_CORES := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses logic
 # Notebook kernels are started as plain "python", which must be the one in .venv.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book page pdf tex check test lint lint-js test-notebooks test-lessons test-site test-pdf \
+.PHONY: book page pdf tex figures check test lint lint-js test-notebooks test-lessons test-site test-pdf \
 	test-install breaks seeds quoted diffs lab data bench cover constraints clean
 
 # With --all, Sphinx trusts nothing from an earlier build but the saved runs of the notebooks.
@@ -28,6 +28,11 @@ pdf: tex book
 	cd _build/latex && latexmk -xelatex -interaction=nonstopmode -quiet book.tex
 	cp _build/latex/book.pdf _build/book.pdf
 	@echo "Open _build/book.pdf"
+
+# The numbers move when a figure is added, so the files of an earlier call must go.
+figures: book
+	rm -rf _build/figures
+	$(BIN)/python book/_ext/export_figures.py _build/html _build/figures
 
 tex:
 	@{ command -v xelatex && command -v latexmk && kpsewhich FreeSerif.otf changepage.sty; } >/dev/null || { \
@@ -67,7 +72,7 @@ test-pdf: pdf
 	$(BIN)/pytest -q tests/pdf
 
 test-install: $(INSTALLED)
-	$(BIN)/pytest -q tests/install/test_installed.py
+	$(BIN)/pytest -q tests/install/test_installed.py tests/install/test_marking.py
 
 breaks: $(INSTALLED)
 	$(BIN)/python tests/breaks/run.py $(ONLY)

@@ -37,6 +37,7 @@ sphinx:
     printed: book/_ext
     static_site: book/_ext
     subjects: book/_ext
+    worksheets: book/_ext
   recursive_update: true
   config:
     # A link to other.ipynb#A-heading then works in the site as it does in JupyterLab.

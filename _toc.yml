@@ -58,6 +58,9 @@ parts:
     numbered: 1
     chapters:
       - file: book/playground
+  - caption: Worksheets
+    chapters:
+      - file: book/worksheets/02-filtered-backprojection
   - caption: Reference
     chapters:
       - file: book/reference/glossary
@@ -71,4 +74,5 @@ parts:
       - file: book/reference/data
       - file: book/reference/performance
       - file: book/reference/development
+      - file: book/reference/writing
       - file: book/reference/bibliography

@@ -11,6 +11,7 @@ from ._plots import draw_image, draw_sinogram, draw_slope, images, panels, use_s
 from ._quoted import quoted
 from ._render import caption, show
 from ._tables import listed, table
+from ._verify import verify
 
 __all__ = [
     "Claims",
@@ -29,4 +30,5 @@ __all__ = [
     "show",
     "table",
     "use_style",
+    "verify",
 ]

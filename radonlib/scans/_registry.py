@@ -84,4 +84,6 @@ def download(*names: str) -> Path:
                 pooch.retrieve(entry.url, f"sha256:{entry.sha256}", target.name, target.parent)
             except (OSError, ValueError) as error:
                 raise OSError(f"could not download {name} from {entry.url}: {error}") from error
+            # pooch leaves a file that only its owner can read, and a class must share these.
+            target.chmod(0o644)
     return cache_folder()

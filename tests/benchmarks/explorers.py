@@ -26,6 +26,7 @@ def timed(frame, sliders, alt):
         times += [time.perf_counter() - before] * (indices != start)
     names = ", ".join(slider.name for slider in sliders)
     print(f"explorer of {names}: median {statistics.median(times):.2f} s, most {max(times):.2f} s")
+    return _explorer.ipywidgets.VBox()
 
 _explorer._live = timed
 """

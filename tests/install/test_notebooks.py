@@ -25,6 +25,10 @@ NBVAL = ("-m", "pytest", "-qx", "--nbval-lax", "--nbval-current-env", "-p", "no:
 def student(install, wheel, tmp_path_factory):
     student = install(tmp_path_factory.mktemp("student"), f"radonlib[notebook] @ {wheel}", "nbval")
     student.run("radonlib", "notebooks", "course", "--student")
+    # A student's worksheet stops at its first stub, so the solved one is run in its place.
+    student.run("radonlib", "notebooks", "solved")
+    worksheets = (student.folder / folder / "worksheets" for folder in ("solved", "course"))
+    shutil.copytree(*worksheets, dirs_exist_ok=True)
     shutil.copy(Path(__file__).with_name("nbval_plugin.py"), student.folder)
     # Else the first kernels race to make IPython's profile, and its database of history.
     student.run("ipython", "-c", "pass")

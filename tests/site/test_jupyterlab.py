@@ -8,6 +8,7 @@ import time
 
 import nbformat
 import pytest
+from nbconvert import HTMLExporter, LatexExporter
 from playwright.sync_api import expect
 
 CELLS = [
@@ -15,6 +16,7 @@ CELLS = [
     "nb.explore(lambda level: nb.images({'': [[level]]}, rl.Grid(1), limits=(0, 1)), level=[0, 1])",
     "lab = nb.lab('sinogram')",
     "print('drawn:', lab.image[19, 32], lab.image[-20, 32])",
+    "nb.images([[0, 1], [2, 3]])",
 ]
 
 
@@ -50,12 +52,44 @@ def address(tmp_path):
             server.terminate()
 
 
-def test_a_slider_redraws_and_python_reads_what_is_drawn_in_a_lab(page, address):
+def open_notebook(page, address):
     page.set_default_timeout(120_000)
+    page.set_viewport_size({"width": 1280, "height": 2400})
     page.goto(address)
     kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
     page.wait_for_function(f"{kernel}?.status === 'idle'")
+
+
+def run_all(page):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => true)")
+
+
+def test_a_saved_notebook_has_a_still_for_a_widget_and_exports_its_pictures(
+    page, address, tmp_path
+):
+    open_notebook(page, address)
+    run_all(page)
+    expect(page.locator(".plot img")).to_be_visible(timeout=60_000)
+    expect(page.locator(".explorer img")).to_be_visible(timeout=60_000)
+    expect(page.locator(".still img")).to_be_hidden()
+    page.evaluate("jupyterapp.shell.currentWidget.context.save().then(() => true)")
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown().then(() => true)")
+
+    open_notebook(page, address)
+    expect(page.locator(".still img")).to_be_visible(timeout=60_000)
+    complaint = page.get_by_text("model not found").first
+    expect(complaint).to_be_attached(timeout=60_000)
+    expect(complaint).to_be_hidden()
+
+    saved = nbformat.read(tmp_path / "live.ipynb", 4)
+    assert HTMLExporter().from_notebook_node(saved)[0].count("data:image/webp") == 2
+    latex = LatexExporter().from_notebook_node(saved)[0]
+    assert latex.count(".jpg}") == 2
+
+
+def test_a_slider_redraws_and_python_reads_what_is_drawn_in_a_lab(page, address):
+    open_notebook(page, address)
+    run_all(page)
 
     explorer = page.locator(".explorer")
     picture = explorer.locator("img")

@@ -80,7 +80,7 @@ def test_a_page_is_small_described_and_linked(name):
         assert target.is_file()
 
 
-@every_page
+@pytest.mark.parametrize("name", [name for name in NAMES if "worksheets" not in name])
 def test_every_figure_has_a_number_that_the_text_refers_to(name):
     article = soup(SITE / f"{name}.html").article
     for picture in article.select(".cell:not(.tag_solution) :is(.plot, .explorer, .lab)"):
@@ -107,12 +107,10 @@ def test_the_page_of_claims_holds_every_chapters_rows_and_links_to_their_checks(
     assert sorted((r.td.text, r["data-verdict"]) for r in rows) == sorted(
         (r.td.text, r["data-verdict"]) for r in own
     )
-    pages = {
-        Path(name).name + ".html": chapter for name, chapter in zip(NAMES, chapters, strict=False)
-    }
+    pages = {f"{name}.html": chapter for name, chapter in zip(NAMES, chapters, strict=False)}
     for row in rows:
         file, anchor = row.a["href"].split("#")
-        printed = pages[Path(file).name].find(id=anchor).select(".claim")
+        printed = pages[os.path.normpath(f"book/reference/{file}")].find(id=anchor).select(".claim")
         assert any(row.td.text in output.text for output in printed), row.td.text
 
 

@@ -2,5 +2,6 @@
 
 from ._edition import edition, notebooks_in
 from ._glossary import terms_in, with_links
+from ._stubs import stub
 
-__all__ = ["edition", "notebooks_in", "terms_in", "with_links"]
+__all__ = ["edition", "notebooks_in", "stub", "terms_in", "with_links"]

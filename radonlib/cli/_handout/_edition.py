@@ -9,6 +9,7 @@ from typing import Any
 from . import _labels
 from ._glossary import with_links
 from ._plain import plain
+from ._stubs import stub
 
 Cell = dict[str, Any]
 
@@ -42,10 +43,14 @@ def edition(book: Path, source: Path, student: bool = False, package: str | None
 
 
 def _without_solutions(cells: list[Cell]) -> list[Cell]:
-    """Drop each written solution, and leave an empty cell in place of its code."""
+    """Drop each exercise's solution, and leave a stub in place of each answer on a worksheet."""
     kept = []
     for cell in cells:
-        if "solution" not in cell["metadata"].get("tags", []):
+        if cell["metadata"].get("nbgrader", {}).get("solution"):
+            is_code = cell["cell_type"] == "code"
+            text = stub("".join(cell["source"])) if is_code else "YOUR ANSWER HERE"
+            kept.append(cell | {"source": text})
+        elif "solution" not in cell["metadata"].get("tags", []):
             kept.append(cell)
         elif cell["cell_type"] == "code":
             kept.append(cell | {"metadata": {}, "source": []})
