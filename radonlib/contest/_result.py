@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 Key: TypeAlias = tuple[str, str]
 T = TypeVar("T")
+# With more pictures in a row, their titles overlap.
+_MOST_COLUMNS = 5
 
 
 class Result:
@@ -92,7 +94,11 @@ class Result:
                 # Matplotlib would take the text between two dollar signs for a formula.
                 title = key[1].replace("$", r"\$")
                 pictures[f"{title}: {self.scores[key][index]:.1%}"] = found[index]
-        return images(pictures, shown.grid, limits=(min(truth.min(), 0), truth.max()))
+        rows = math.ceil(len(pictures) / _MOST_COLUMNS)
+        columns = math.ceil(len(pictures) / rows)
+        return images(
+            pictures, shown.grid, limits=(min(truth.min(), 0), truth.max()), columns=columns
+        )
 
     def __repr__(self) -> str:
         rows = self._rows()

@@ -38,8 +38,8 @@ _PROMISE = 0.001
 _RESCUES, _MOST_RESCUES = (1, 1 / 2, 2, 1 / 6, 6, 1 / 30, 30), 50
 # The simplex starts with steps that raise the error by about this share, well above a tie.
 _STRIDE_RISE = 0.03
-# Another round of simplex and sweep follows one that lowered the error by this share.
-_ROUND_GAIN = 0.03
+# A simplex that lowers the error by more than this share has come far, and may have collapsed.
+_LONG_WAY = 0.03
 
 
 @dataclass(frozen=True)
@@ -117,16 +117,17 @@ def _search_numbers(
         return Best(parameters(origin), math.inf, [])
     lines = _sweep(error_at, origin, origin, [2.0] * len(origin))
     point = lines[-1].point(lines[-1].best) if lines else origin
-    is_gaining = len(lines) > 1
-    while is_gaining:
+    while len(lines) > 1:
         before, strides = error_at(point), [line.stride() for line in lines]
         point = _follow_valley(error_at, point, origin, strides)
-        is_gaining = error_at(point) * (1 + _ROUND_GAIN) < before
-        # Only a sweep can tell whether the new point lies at a limit.
+        after = error_at(point)
+        # A sweep tells whether the simplex stopped short, or at a limit.
         has_limits = math.inf in tried.values() or any(line.limit() for line in lines)
-        if is_gaining or has_limits:
+        if has_limits or after * (1 + _LONG_WAY) < before:
             lines = _sweep(error_at, point, origin, strides)
             point = lines[-1].point(lines[-1].best)
+        if error_at(point) * (1 + _TIE) >= after:
+            break
     limits = [
         f"the best {name}, {line.best:g}, {line.limit()}"
         for name, line in zip(starts, lines, strict=True)
@@ -213,7 +214,7 @@ class _Line:
                 continue
             if side == -1 and self.best == 1 and isinstance(self.best, int):
                 return "is at a limit: it is the least count (start from a float, if it is none)"
-            if not beyond:
+            if not beyond and self._is_higher(self._beyond(-side)[0]):
                 return f"is at a limit: the search goes no further {word} its start"
             return f"is at a limit: the error levels off {word} it"
         return ""
@@ -237,14 +238,15 @@ class _Line:
         return sorted(values, reverse=side < 0)
 
     def _rises(self, side: int) -> bool:
-        tie = self._errors[self.best] * (1 + _TIE)
-        return any(self._errors[value] > tie for value in self._beyond(side))
+        return any(map(self._is_higher, self._beyond(side)))
+
+    def _is_higher(self, value: float) -> bool:
+        return self._errors[value] > self._errors[self.best] * (1 + _TIE)
 
     def _outwards(self, side: int, stride: float) -> float | None:
         """Return a value further out, unless the error has risen on that side, or stays level."""
         last = [self.best, *self._beyond(side)][-1]
-        tie = self._errors[self.best] * (1 + _TIE)
-        level = [value for value, error in self._errors.items() if error <= tie]
+        level = [value for value in self._errors if not self._is_higher(value)]
         width = _ratio(last, min(level) if side > 0 else max(level))
         if self._rises(side) or (width > _PLATEAU and _ratio(last, self._first) > _PLATEAU):
             return None
@@ -263,7 +265,7 @@ class _Line:
         candidates = [self._vertex(*neighbours)] if len(neighbours) == 2 else []
         for value in sorted(neighbours, key=lambda value: -_ratio(value, self.best)):
             error = self._errors[value]
-            is_wide = _ratio(value, self.best) > _TRUSTED_RATIO and error > least * (1 + _TIE)
+            is_wide = _ratio(value, self.best) > _TRUSTED_RATIO and self._is_higher(value)
             if math.isinf(error):
                 candidates.append(_roundest_between(self.best, value))
             if is_wide or error > _TRUSTED_RISE * least:

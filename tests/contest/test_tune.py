@@ -130,6 +130,7 @@ def test_a_hard_limit_is_reached_and_reported(start):
     [
         (lambda x: 1, 0.37, 0.37, "no effect"),
         (lambda x: 1 / x, 1.0, 512, "no further above"),
+        (lambda x: 1 + x, 0.5, pytest.approx(0, abs=0.003), "levels off below"),
         (lambda x: x, 5, 1, "least count"),
         (lambda x: x, [3, 2, 4], 2, "end of its list"),
         (lambda x: 1 + max(x, 1), 4.0, 1, "levels off below"),
