@@ -194,4 +194,10 @@ def _live(frame: _Frame, sliders: list[_Slider], alt: str) -> ipywidgets.VBox:
     view = ipywidgets.HTML(current())
     for control in controls:
         control.observe(update, "index")
-    return ipywidgets.VBox([*controls, view]).add_class("explorer")
+    return _Box([*controls, view]).add_class("explorer")
+
+
+class _Box(ipywidgets.VBox):  # type: ignore[misc]
+    def __repr__(self) -> str:
+        """Return what an export prints, which would otherwise be the sliders' state."""
+        return "(sliders)"

@@ -122,6 +122,10 @@ class _Widget(anywidget.AnyWidget):
     _esm = traitlets.Unicode().tag(sync=True)
     _css = traitlets.Unicode().tag(sync=True)
 
+    def __repr__(self) -> str:
+        """Return what an export prints."""
+        return "(a lab)"
+
 
 def _read(path: str) -> str:
     return files(__package__).joinpath("labs", path).read_text("utf-8")

@@ -86,8 +86,7 @@ def display_widget(widget: Any, still: Image.Image | None, alt: str) -> None:
     """
     key = uuid.uuid4().hex
     widget.add_class(f"live-{key}")
-    # As text, a widget prints all its state, and an export would show that.
-    display(widget, exclude=["text/plain"])
+    display(widget)
     if still is None:
         return
     rules = (
