@@ -54,13 +54,34 @@ parts:
       - file: book/12-which-method
         sections:
           - file: book/evidence/12-which-method
+  - caption: Beyond the papers
+    numbered: 1
+    chapters:
+      - file: book/13-open-questions
+        sections:
+          - file: book/evidence/13-open-questions
   - caption: Laboratory
     numbered: 1
     chapters:
       - file: book/playground
   - caption: Worksheets
     chapters:
+      - file: book/worksheets/01-radon-transform
       - file: book/worksheets/02-filtered-backprojection
+      - file: book/worksheets/03-regularisation
+      - file: book/worksheets/04-iterative-methods
+      - file: book/worksheets/05-total-variation
+      - file: book/worksheets/06-abel-means
+      - file: book/worksheets/07-optimal-recovery
+      - file: book/worksheets/08-direct-sampling
+      - file: book/worksheets/09-limited-angles
+      - file: book/worksheets/10-lark-and-clark
+      - file: book/worksheets/11-lambda-tomography
+      - file: book/worksheets/12-measured-data
+      - file: book/worksheets/project-wavelets
+      - file: book/worksheets/project-bayes
+      - file: book/worksheets/project-cone-beam
+      - file: book/worksheets/project-learned-filter
   - caption: Reference
     chapters:
       - file: book/reference/glossary
