@@ -35,7 +35,7 @@ def rasterise(figure: Figure) -> Image.Image:
 
 def data_url(pixels: Image.Image, quality: int) -> str:
     """Return a picture as WebP, in an address that holds it whole."""
-    return "data:image/webp;base64," + _encoded(pixels, "WEBP", quality=quality, method=2)
+    return "data:image/webp;base64," + _encoded(pixels, "WEBP", quality=quality, method=1)
 
 
 def jpeg(pixels: Image.Image) -> str:

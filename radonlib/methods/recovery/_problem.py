@@ -32,7 +32,7 @@ class Problem(Value):
     -----
     These are Theorem 2.2 and Corollary 2.3 of Bagramyan, who has M = 1 and writes σ for ω:
 
-    .. math:: r = \frac{2\alpha}{2\alpha + d - 1}, \qquad
+    .. math:: \beta = \frac{2\alpha}{2\alpha + d - 1}, \qquad
               \omega_* = \left( (2\pi)^{d-1} M^2 / \delta^2 \right)^{1/(2\alpha + d - 1)}, \qquad
               E = M \omega_*^{-\alpha} .
 
@@ -61,7 +61,7 @@ class Problem(Value):
 
     @property
     def rate(self) -> float:
-        """The power r of δ in the error."""
+        """The power β of δ in the error."""
         return 2 * self.alpha / (2 * self.alpha + self.ndim - 1)
 
     @property
