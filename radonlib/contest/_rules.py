@@ -167,7 +167,7 @@ class Entry:
     def _fit(self, completion: Completion, parameters: Parameters) -> Fit:
         """Fit the image of the first scan to its truth, unless an earlier search has done so."""
         # A choice need not be hashable, but it is the same object in every trial.
-        values = (repr(v) if isinstance(v, int | float) else id(v) for v in parameters.values())
+        values = (repr(v) if np.isscalar(v) else id(v) for v in parameters.values())
         key = completion, frozenset(zip(parameters, values, strict=True))
         if key not in self._fits:
             image, problem = self._image(completion, 0, parameters), self._problem

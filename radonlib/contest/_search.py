@@ -34,8 +34,8 @@ _FINEST = 1.02
 _TRUSTED_RATIO, _TRUSTED_RISE = 2.1, 1.25
 # Its vertex is tried if it promises to lower the squared error by this share.
 _PROMISE = 0.001
-# If the start fails, its numbers are multiplied by these, in at most so many combinations.
-_RESCUES, _MOST_RESCUES = (1, 1 / 2, 2, 1 / 6, 6, 1 / 30, 30), 50
+# If the start fails, its numbers are multiplied by these in turn.
+_RESCUES = (1.0, 1 / 2, 2.0, 1 / 6, 6.0, 1 / 30, 30.0)
 # The simplex starts with steps that raise the error by about this share, well above a tie.
 _STRIDE_RISE = 0.03
 # A simplex that lowers the error by more than this share has come far, and may have collapsed.
@@ -138,10 +138,10 @@ def _search_numbers(
 
 def _working_start(error: Callable[[Point], float], start: Point) -> Point:
     """Return the start, or if the method fails there, a point nearby at which it does not."""
-    rescues = itertools.product(_RESCUES, repeat=len(start))
-    nearest_first = sorted(rescues, key=lambda factors: np.abs(np.log(factors)).sum())
-    for factors in nearest_first[:_MOST_RESCUES]:
-        point = tuple(map(_scaled, start, factors))
+    # Each number alone, and then all together.
+    moves = [*np.eye(len(start)), np.ones(len(start))]
+    for factor, move in itertools.product(_RESCUES, moves):
+        point = tuple(map(_scaled, start, (factor**move).tolist()))
         if math.isfinite(error(point)):
             return point
     return start
@@ -254,6 +254,8 @@ class _Line:
         travelled = _ratio(last, self._first)
         factor = 4 if width >= 2 else min(max(stride, travelled), 2)
         value = _scaled(last, factor**side)
+        if value == last and isinstance(last, int):
+            value = max(last + side, 1)
         if value in self._errors or _ratio(value, self._origin) > _REACH:
             return None
         return value

@@ -76,6 +76,14 @@ def test_a_count_may_be_coupled_to_a_number(n, step):
     assert error(**tune(error, n=round(40 * n), step=step / 40)) < 1.02
 
 
+def test_ten_parameters_may_all_start_where_the_method_fails():
+    def error(**values):
+        x = np.array(list(values.values()))
+        return np.linalg.norm([1, *np.log(x)]) if x.max() < 10 else np.nan
+
+    assert error(**tune(error, **dict.fromkeys("abcdefghij", 20.0))) < 1.02
+
+
 def test_a_limit_is_found_at_the_end_of_a_valley():
     def error(a, b):
         return np.linalg.norm([1, 3 * np.log(a / b), np.log(a / 2)]) if a <= 1 else np.nan
