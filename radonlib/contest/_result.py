@@ -110,11 +110,15 @@ class Result:
         head, *rows = ([html.escape(cell) for cell in row] for row in self._rows())
         headings = "".join(f'<th scope="col">{cell}</th>' for cell in head)
         body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
-        notes = "<br>".join(map(html.escape, self._notes()))
+        # A wide table may then break its entries, and need not scroll.
+        body = body.replace("±", "<wbr>±")
         table = f"<table><thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table>"
-        # The classes are those of the book's tables. The last two keep MathJax off the names.
-        classes = "numbers tex2jax_ignore mathjax_ignore"
-        return f'<div class="{classes}">{table}<p><small>{notes}</small></p></div>'
+        notes = "".join(
+            f'<small style="display:block">{html.escape(note)}</small>' for note in self._notes()
+        )
+        # These classes keep MathJax off the names, and "numbers" is that of the book's tables.
+        plain = "tex2jax_ignore mathjax_ignore"
+        return f'<div class="numbers {plain}">{table}</div><div class="{plain}">{notes}</div>'
 
     def _rows(self) -> list[list[str]]:
         methods = list(dict.fromkeys(method for _, method in self.errors))
