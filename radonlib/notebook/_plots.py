@@ -110,7 +110,8 @@ def images(
     """
     if isinstance(pictures, Sinogram):
         figure, ax = panels()
-        draw_sinogram(ax, pictures)
+        draw_sinogram(ax, pictures, label="line integral" if label == "density" else label)
+        ax.collections[0].set(clim=limits or (None, None), cmap=cmap)
         return figure
     titles, arrays = _titled(pictures)
     grid = grid or Grid(arrays[0].shape[:2])

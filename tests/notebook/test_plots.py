@@ -55,6 +55,8 @@ def test_images_takes_bare_arrays(pictures, count):
 def test_images_draws_a_sinogram_and_names_what_it_cannot_draw():
     scan = rl.phantoms.disc(2).sinogram(rl.ParallelBeam([0, 1], 7))
     assert nb.images(scan).axes[0].get_xlabel() == "s"
+    (mesh,) = nb.images(scan, limits=(0, 9), label="counts").axes[0].collections
+    assert (mesh.get_clim(), mesh.colorbar.ax.get_ylabel()) == ((0, 9), "counts")
     with pytest.raises(TypeError, match="'data' is a Sinogram"):
         nb.images({"data": scan})
     with pytest.raises(ValueError, match=r"shape \(5,\)"):
