@@ -15,7 +15,7 @@ def test_code_formulas_links_headings_and_longer_words_are_left_alone():
     texts = [
         "## A prior",
         "`prior` and $\\text{prior}$ and [a prior](x.md) and a priori",
-        "$$\nprior\n$$ (eq-prior)",
+        "$$\nprior\n$$ (prior)",
         "```{exercise} A prior\n:label: prior\n```",
     ]
     assert linked(texts, TERMS) == texts

@@ -5,8 +5,16 @@ import re
 from pathlib import Path
 from typing import Any
 
-# Code, formulas, links, headings, and the first lines of a box can hold no link.
-_UNTOUCHABLE = r"^(?:#|:|```).*|(?s:\$\$.*?\$\$)|\$[^$\n]*\$|`[^`\n]*`|\[[^\]\n]*\]\([^)\n]*\)"
+# None of these can hold a link.
+_UNTOUCHABLE = "|".join(
+    [
+        r"^(?:#|:|```|\([\w-]+\)=).*",  # a heading, a label, or the first lines of a box
+        r"(?s:\$\$.*?\$\$)(?: \(\S+\))?",  # a displayed formula, with its label
+        r"\$[^$\n]*\$",  # a formula in a sentence
+        r"`[^`\n]*`",  # code, or a reference
+        r"\[[^\]\n]*\]\([^)\n]*\)",  # a link
+    ]
+)
 
 
 def terms_in(book: Path) -> list[str]:
