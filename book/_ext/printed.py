@@ -64,7 +64,7 @@ def _picture(image: Tag, folder: Path) -> nodes.image:
     data = base64.b64decode(str(image["src"]).partition(",")[2])
     name = f"figure-{hashlib.sha256(data).hexdigest()[:16]}.jpg"
     pixels = Image.open(io.BytesIO(data)).convert("RGB")
-    pixels.save(folder / name, quality=92, subsampling=0)
+    pixels.save(folder / name, quality=85, subsampling=0)
     return nodes.image(uri=name, candidates={"*": name}, width="100%", alt=image["alt"])
 
 

@@ -56,7 +56,9 @@ def _drop_titles(app: Sphinx, tree: Any, page: str) -> None:
     if app.builder.name == "latex":
         for entry in tree.findall(addnodes.index):
             ((kind, text, *rest),) = entry["entries"]
-            entry["entries"] = [(kind, text.partition(";")[0], *rest)]
+            # Sphinx makes a macro of a plain hyphen, and the term is then listed twice.
+            term = text.partition(";")[0].replace("-", "\N{HYPHEN}")
+            entry["entries"] = [(kind, term, *rest)]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

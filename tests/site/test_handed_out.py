@@ -45,7 +45,8 @@ def test_every_figure_is_written_for_slides(tmp_path):
     n_captions = sum("".join(c["source"]).count("nb.caption(") for page in pages for c in page)
     assert export_figures.export(SITE, tmp_path) == n_captions
     assert len(list(tmp_path.glob("fig-*.png"))) == n_captions
-    assert Image.open(tmp_path / "fig-5.1.png").width == 2016
+    with Image.open(tmp_path / "fig-5.1.png") as picture:
+        assert picture.width == 2016
 
 
 def test_the_lessons_link_to_the_glossary_and_the_index_lists_subjects():

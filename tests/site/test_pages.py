@@ -125,7 +125,9 @@ def test_one_explorer_leaves_the_others_alone(page):
 def test_the_menu_works_on_a_phone(page):
     page.set_viewport_size(PHONE)
     visit(page, NAMES[0])
-    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="Filtered backprojection")
+    link = page.locator(".bd-sidebar-primary").get_by_role(
+        "link", name="2. Filtered backprojection"
+    )
     expect(link).not_to_be_in_viewport()
     page.locator(".primary-toggle:visible").first.click()
     link.click()
