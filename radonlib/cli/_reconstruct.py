@@ -34,6 +34,7 @@ METHODS: dict[str, Callable[..., Array]] = {
     "clark": limited.clark,
 }
 _LOCAL = "lambda-tomography"
+_LIMITED = {"lark": {"tau"}, "clark": {"tau", "weight"}}
 _FILTERS = ("fbp", "abel-means", "optimal-recovery", _LOCAL)
 
 
@@ -193,12 +194,14 @@ def _chosen(
         return recovery.choose(scan, **{k: v for k, v in given.items() if k != "engine"})
     if name == "tv" and "weight" not in given:
         return tv.choose(scan, grid)
-    if name in ("lark", "clark"):
+    if name in _LIMITED and not _LIMITED[name] <= given.keys():
         setup = {
-            k: v for k, v in given.items() if k in inspect.signature(limited.prepare).parameters
+            k: v for k, v in given.items() if k in inspect.signature(limited.choose).parameters
         }
-        kernel, data = limited.prepare(scan, grid, **setup)
-        return {k: v for k, v in kernel.choose(data, name).items() if k not in given}
+        if name == "clark" and given.get("filter", "arctan") != "arctan":
+            setup["engine"] = "factorisation"
+        chosen = limited.choose(scan, grid, method=name, **setup)
+        return {k: v for k, v in chosen.items() if k not in given}
     return {}
 
 

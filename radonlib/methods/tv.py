@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from .. import _checks, _coverage, noise
 from .._checks import Array
@@ -13,6 +12,7 @@ from .._sinogram import Sinogram
 from ..geometry import Grid, Planes
 from ..transform._project import Projector
 from . import _pixels, _solver
+from ._fit import fit_term
 from ._pixels import pixel_grid
 from ._risk import slice_by_slice
 
@@ -87,14 +87,14 @@ def tv(
     if weight is not None:
         weight = _checks.non_negative("weight", weight)
     mix = _mixing(metric)
-    projector = Projector(sinogram.geometry, pixels)
+    projector, width = Projector(sinogram.geometry, pixels), 2 * pixels.radius + pixels.spacing
 
     def solve(scan: Sinogram) -> Array:
         dtype = scan.data.dtype
         strength = pixels.spacing * (choose(scan, pixels)["weight"] if weight is None else weight)
-        fit, curvature = _fit_term(scan, projector)
+        fit, curvature = fit_term(scan, projector.forward, projector.transpose, pixels.shape, width)
         # A step moves a pixel by a small share of the object's density, under the full pull of TV.
-        density = float(np.abs(scan.data).max()) / (2 * pixels.radius + pixels.spacing)
+        density = float(np.abs(scan.data).max()) / width
         step = min(
             _STEP_SHARE * density / strength if strength and density else np.inf, 100 / curvature
         )
@@ -133,36 +133,6 @@ def choose(sinogram: Sinogram, grid: Grid | None = None) -> dict[str, float]:
             np.hypot(deviation, _EDGE_ERROR * covered**2 * edges) * np.sqrt(geometry.n_views * bins)
         )
     }
-
-
-def _fit_term(scan: Sinogram, projector: Projector) -> tuple[_solver.Term, float]:
-    """Return ½‖Ax − g‖², and its curvature at the finest scale."""
-    geometry, data = scan.geometry, scan.data
-    # AAᵀ falls as 1/ω until the views no longer overlap in frequency, and is flat from there on.
-    overlap = (
-        2
-        * geometry.n_views
-        * geometry.axis_bin_width
-        / (2 * projector.grid.radius + projector.grid.spacing)
-    )
-    omega = np.pi * (np.arange(geometry.n_bins) + 1) / geometry.n_bins
-    ramp = (omega / (omega + overlap)).astype(data.dtype)
-
-    def scaled(views: Array, factor: Array) -> Array:
-        return np.asarray(fft.idct(factor * fft.dct(views)))
-
-    def normal(image: Array) -> Array:
-        return projector.transpose(scaled(projector.forward(image), ramp))
-
-    curvature = _solver.largest_eigenvalue(normal, np.empty(projector.grid.shape, data.dtype))
-    if curvature == 0:
-        raise ValueError("no ray meets the grid; check center, and the units of the grid")
-
-    def ascend(y: Array, views: Array, step: float) -> Array:
-        gain = ramp * (step / curvature)
-        return np.asarray(y + scaled(views - data - y, gain / (1 + gain)))
-
-    return _solver.Term(projector.forward, projector.transpose, ascend), curvature
 
 
 def _mixing(metric: ArrayLike | None) -> Array | None:

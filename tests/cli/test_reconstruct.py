@@ -46,6 +46,8 @@ def test_it_finds_the_axis_and_says_what_it_assumed(run):
         ("tv --bounds 0 none", rl.tv, {"bounds": (0, None)}),
         ("lark", rl.lark, {}),
         ("clark --nonnegative", rl.clark, {"nonnegative": True}),
+        ("lark --engine krylov", rl.lark, {"engine": "krylov"}),
+        ("clark --engine krylov", rl.clark, {"engine": "krylov"}),
     ],
 )
 def test_each_method_equals_its_function(run, options, method, parameters):

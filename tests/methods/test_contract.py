@@ -35,6 +35,9 @@ LARK_REFUSES = {
     "smoothing": [-1, 1e4],
     "nonnegative": ["yes"],
     "cache": [3],
+    "engine": ["svd", 3],
+    "tolerance": [-1],
+    "max_iterations": [0],
 }
 METHODS = [
     Method(rl.binary, lambda h: {}, {"outline": ["oval"], "rim": [-1, "1"]}, kind="shares"),
@@ -124,7 +127,7 @@ METHODS = [
     Method(
         rl.clark,
         sharp=lambda h: {"size": 8},
-        refused=LARK_REFUSES | {"weight": [-1], "tolerance": [-1], "max_iterations": [0]},
+        refused=LARK_REFUSES | {"weight": [-1]},
         kind="pixels",
     ),
 ]

@@ -211,7 +211,7 @@ def test_a_cache_that_cannot_be_written_costs_only_a_warning(tmp_path):
 def test_a_size_that_cannot_fit_is_refused_with_one_that_would():
     scan = rl.Sinogram(np.ones((15, 4096)), rl.ParallelBeam(ANGLES, 4096))
     with pytest.raises(MemoryError, match=r"at least [\d.]+ GB.*size=\d+ would fit"):
-        rl.lark(scan, rl.Grid(4096))
+        rl.lark(scan, rl.Grid(4096), engine="factorisation")
     kernel, merged = prepare(scan, rl.Grid(4096), size=16)
     assert kernel.basis.spacing / merged.geometry.bin_width == 2
 

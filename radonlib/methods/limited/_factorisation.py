@@ -1,5 +1,6 @@
 """The singular values and right singular vectors of a system matrix, block by block."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -7,9 +8,8 @@ import numpy as np
 from ... import _threads
 from ..._checks import Array
 from ..._progress import progress_bar
-from ...errors import Option, TooLargeError
 from ...geometry import FanBeam, ParallelBeam
-from . import _cache
+from . import _cache, _cost, _interruptible
 from ._basis import Basis
 from ._symmetry import Blocks, find_blocks
 
@@ -29,15 +29,23 @@ class Factorisation:
     def __init__(
         self, geometry: ParallelBeam | FanBeam, basis: Basis, cache: Path | None, progress: bool
     ) -> None:
-        check_memory(geometry, len(basis.points), basis.spacing, basis.reach)
+        n_points = len(basis.points)
+        _cost.check_factorisation_memory(geometry, n_points, basis.reach)
         blocks = find_blocks(geometry, basis)
-        check_memory(geometry, len(basis.points), basis.spacing, basis.reach, len(blocks.bases))
+        _cost.check_factorisation_memory(geometry, n_points, basis.reach, len(blocks.bases))
         self.matrix, self._bases = basis.matrix(geometry), blocks.bases
         self.is_small = max(block.shape[1] for block in self._bases) <= _SMALL
         if not self.matrix.nnz:
             raise ValueError("no ray meets the basis; check center, and the units of the grid")
         path = cache and _cache.entry(cache, geometry, basis)
         if path is None or not self._adopt(_cache.load(path)):
+            seconds = _cost.factorisation_seconds(geometry, n_points, len(blocks.bases))
+            if seconds > _cost.LONG_SECONDS and progress:
+                print(
+                    f"Factorising {n_points} basis functions takes roughly {seconds / 60:.0f} min "
+                    "on two cores; Ctrl-C stops it. The Krylov engine needs no factorisation.",
+                    file=sys.stderr,
+                )
             arrays = self._factorise(blocks, progress)
             self._set(arrays)
             if path:
@@ -87,54 +95,9 @@ class Factorisation:
                     dense = (rows[part] @ basis).toarray() * np.sqrt(blocks.counts[part, None])
                     blas.dsyrk(1.0, dense.T, 1.0, gram, lower=True, overwrite_c=True)
                     bar.update()
-                arrays += eigh(gram, overwrite_a=True, check_finite=False, driver="evd")
+                if self.is_small:
+                    arrays += eigh(gram, overwrite_a=True, check_finite=False, driver="evd")
+                else:
+                    arrays += _interruptible.eigh(gram)
                 bar.update(len(starts))
         return arrays
-
-
-def check_memory(
-    geometry: ParallelBeam | FanBeam,
-    n_points: float,
-    spacing: float,
-    reach: float,
-    n_blocks: int = 4,
-) -> None:
-    """Refuse a basis that cannot fit, before anything large is allocated."""
-
-    def needed(shrink: float, n_blocks: int) -> float:
-        n = n_points * shrink**2
-        entries = (
-            n
-            * geometry.n_views
-            * min(2 * reach / shrink / geometry.axis_bin_width + 1, geometry.n_bins)
-        )
-        # The eigenvectors, LAPACK's work space for one block, and two copies of the matrix.
-        return 8 * (n_blocks + 2) * (n / n_blocks) ** 2 + 24 * entries
-
-    available = _available_memory()
-    if needed(1, n_blocks) > available:
-        across = np.sqrt(4 * n_points / np.pi)
-        size = next(
-            (s for s in range(int(across), 1, -1) if needed(s / across * 1.13, 1) < available), 1
-        )
-        raise TooLargeError(
-            f"factorising {n_points:.0f} basis functions needs at least "
-            f"{needed(1, n_blocks) / 1e9:.1f} GB, but {available / 1e9:.1f} GB are available. "
-            "A basis of ",
-            Option("size", size),
-            " would fit, and ",
-            Option("size", 64),
-            " takes seconds. The grid can stay as it is",
-            cause="too large",
-        )
-
-
-def _available_memory() -> float:
-    import psutil
-
-    available = float(psutil.virtual_memory().available)
-    # In a container, such as Binder's, the limit is far below what the machine has free.
-    limit = Path("/sys/fs/cgroup/memory.max")
-    if limit.is_file() and (text := limit.read_text().strip()).isdigit():
-        return min(available, float(text))
-    return available

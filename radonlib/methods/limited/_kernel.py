@@ -1,10 +1,7 @@
 """The reconstruction kernel of one geometry."""
 
-from collections.abc import Callable
-from functools import lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,24 +13,11 @@ from ...geometry import FanBeam, Grid, ParallelBeam, Points
 from .. import _solver
 from .._risk import slice_by_slice
 from ._basis import Basis
+from ._engine import FILTERS, METHODS, Engine
 from ._factorisation import Factorisation
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
-# The spectral filters, as functions of σ/τ.
-FILTERS: dict[str, Callable[[Array], Array]] = {
-    "arctan": lambda ratio: ratio * np.arctan2(1, ratio),
-    "tikhonov": lambda ratio: ratio**2 / (1 + ratio**2),
-    "truncation": lambda ratio: 1.0 * (ratio >= 1),
-}
-# These were set by trials on the Shepp-Logan phantom and on the Helsinki training scans.
-_TAU_PER_NOISE = {"lark": 1.5, "clark": 0.45}
-_WEIGHT_PER_NOISE = 0.1
-_STEP_SHARE = 0.3
-
-
-class Kernel:
+class Kernel(Engine):
     r"""The limited-angle reconstruction kernel, computed once and applied to many scans.
 
     Parameters
@@ -84,15 +68,7 @@ class Kernel:
         cache: str | PathLike[str] | None = None,
         progress: bool = True,
     ) -> None:
-        if not isinstance(geometry, ParallelBeam | FanBeam):
-            raise TypeError(
-                f"geometry must be a ParallelBeam or FanBeam, not {type(geometry).__name__}"
-            )
-        if not isinstance(basis, Basis):
-            raise TypeError(f"basis must be a Basis, not {type(basis).__name__}")
-        self.geometry = geometry
-        self.basis = basis
-        self._progress = _checks.flag("progress", progress)
+        super().__init__(geometry, basis, progress)
         folder = None if cache is None else Path(cache).expanduser()
         self._svd = Factorisation(geometry, basis, folder, progress)
 
@@ -152,7 +128,7 @@ class Kernel:
         Both are proportional to the noise. That is measured on the part of the data which no sum
         of basis functions can explain, so it includes the error of the model.
         """
-        _checks.one_of("method", method, _TAU_PER_NOISE)
+        _checks.one_of("method", method, METHODS)
         data, matrix = self._data(sinogram), self._svd.matrix
         spare = np.count_nonzero(np.diff(matrix.indptr)) - len(self._svd.values)
         if spare > len(data) / 10:
@@ -160,12 +136,7 @@ class Kernel:
             deviation = np.sqrt(np.sum(residual[np.diff(matrix.indptr) > 0] ** 2) / spare)
         else:
             deviation = noise.estimate(sinogram)
-        relative = deviation * np.sqrt(matrix.shape[1]) / (np.linalg.norm(data) or 1)
-        tau = float(_TAU_PER_NOISE[method] * relative)
-        if method == "lark":
-            return {"tau": tau}
-        rays = self.geometry.n_views * max(self.basis.spacing / self.geometry.axis_bin_width, 1)
-        return {"tau": tau, "weight": float(_WEIGHT_PER_NOISE * deviation * np.sqrt(rays))}
+        return self._defaults(method, deviation, data)
 
     def lark(
         self,
@@ -211,7 +182,8 @@ class Kernel:
         weight = chosen["weight"] if weight is None else _checks.non_negative("weight", weight)
         measured = self._in_range(data)
         first = svd.from_modes(gain * measured)
-        terms, step = self._penalty(data, weight, gamma, _checks.flag("nonnegative", nonnegative))
+        _checks.flag("nonnegative", nonnegative)
+        terms, step = self._penalty(data, weight, gamma, nonnegative, svd.values.max())
 
         # In terms of the coefficients x = V gain Uᵀg, the misfit is diagonal in V.
         def prox(x: Array) -> Array:
@@ -227,48 +199,6 @@ class Kernel:
         denoised = sinogram.replace(data=(data + change).reshape(self.geometry.shape).astype(dtype))
         return (np.maximum(image, 0) if nonnegative else image).astype(dtype), denoised
 
-    def _penalty(
-        self, data: Array, weight: float, gamma: float | None, nonnegative: bool
-    ) -> tuple[list[_solver.Term], float]:
-        """Return the terms that act on the blurred image, and a step that suits them."""
-        spacing, extent = self.basis.spacing, np.abs(self.basis.points).max(axis=0)[::-1]
-        pixels = Grid([round(2 * side / spacing) + 5 for side in extent], spacing)
-        blur = _mollifier(self.basis, pixels, self._gamma(gamma), None)
-
-        def slopes(x: Array) -> Array:
-            return _solver.gradient((blur @ x).reshape(pixels.shape))
-
-        def slopes_adjoint(field: Array) -> Array:
-            return np.asarray(blur.T @ _solver.gradient_adjoint(field).ravel())
-
-        like, terms = np.empty(blur.shape[1]), []
-        height = _solver.largest_eigenvalue(lambda x: blur.T @ (blur @ x), like)
-        step = 1e4 / self._svd.values.max() ** 2
-        if weight and data.any():
-            norm = _solver.largest_eigenvalue(lambda x: slopes_adjoint(slopes(x)), like)
-            terms.append(_solver.variation_term(weight * spacing, slopes, slopes_adjoint, norm))
-            density = np.abs(data).max() / (2 * extent.max() + spacing)
-            step = _STEP_SHARE * density / (weight * spacing * norm)
-        if nonnegative:
-            terms.append(
-                _solver.Term(
-                    blur.dot,
-                    blur.T.dot,
-                    lambda y, image, size: np.minimum(y + size / height * image, 0),
-                )
-            )
-        return terms, step
-
-    def _data(self, sinogram: Sinogram) -> Array:
-        check_sinogram(sinogram)
-        if sinogram.geometry != self.geometry:
-            raise ValueError(
-                f"sinogram has the geometry {sinogram.geometry}, but the kernel {self.geometry}"
-            )
-        if sinogram.data.ndim != 2:
-            raise ValueError("sinogram is a stack; pass one slice at a time")
-        return sinogram.data.astype(float).ravel()
-
     def _in_range(self, data: Array) -> Array:
         """Return Uᵀg."""
         return np.asarray(self._svd.to_modes(self._svd.matrix.T @ data) / self._svd.values)
@@ -276,9 +206,6 @@ class Kernel:
     def _filter(self, tau: float, filter: str) -> Array:
         function, values = FILTERS[_checks.one_of("filter", filter, FILTERS)], self._svd.values
         return function(values / (max(_checks.non_negative("tau", tau), 1e-30) * values.max()))
-
-    def _gamma(self, gamma: float | None) -> float:
-        return self.basis.spacing / 2 if gamma is None else _checks.non_negative("gamma", gamma)
 
     def _weights(
         self, point: ArrayLike, tau: float, gamma: float | None, filter: str, power: int
@@ -289,22 +216,3 @@ class Kernel:
         )
         modes = self._svd.to_modes(row.toarray()[0]) * self._filter(tau, filter)
         return self._svd.from_modes(modes / self._svd.values**power)
-
-    def _picture(
-        self,
-        coefficients: Array,
-        grid: Grid | Points,
-        gamma: float | None,
-        derivative: str | None = None,
-    ) -> Array:
-        if not isinstance(grid, Grid | Points):
-            raise TypeError(f"grid must be a Grid or Points, not {type(grid).__name__}")
-        matrix = _mollifier(self.basis, grid, self._gamma(gamma), derivative)
-        return np.asarray(matrix @ coefficients).reshape(grid.shape)
-
-
-@lru_cache(maxsize=4)
-def _mollifier(
-    basis: Basis, where: Grid | Points, gamma: float, derivative: str | None
-) -> "csr_array":
-    return basis.mollifier(where, gamma, derivative)

@@ -1,23 +1,26 @@
-"""LARK and CLARK in one call, with the basis and the kernel set up from the scan."""
+"""LARK and CLARK in one call, with the basis and the engine set up from the scan."""
 
+from contextlib import suppress
 from functools import lru_cache
 from os import PathLike, fspath
-from typing import Any
 
 import numpy as np
 
 from ... import _checks, _layout
 from ..._checks import Array
-from ..._sinogram import Sinogram, check_sinogram
+from ..._sinogram import Sinogram
+from ...errors import InputError, Option, TooLargeError
 from ...geometry import FanBeam, Grid, ParallelBeam, Planes, Points
-from ...transform import merge_bins
 from .._risk import slice_by_slice
-from ._basis import KINDS, Basis, point_set
-from ._factorisation import check_memory
-from ._kernel import FILTERS, Kernel
-from ._symmetry import middle_angle
+from .._solver import Stopping
+from . import _cost, _setup
+from ._basis import Basis
+from ._engine import FILTERS, METHODS
+from ._kernel import Kernel
+from ._krylov import Krylov
+from ._symmetry import find_blocks
 
-_DEFAULT_SIZE = 64
+_ENGINES = ("auto", "factorisation", "krylov")
 
 
 def lark(
@@ -31,6 +34,9 @@ def lark(
     filter: str = "arctan",
     smoothing: float = 0.0,
     nonnegative: bool = False,
+    engine: str = "auto",
+    tolerance: float = 1e-2,
+    max_iterations: int = 2000,
     cache: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> Array:
@@ -52,7 +58,7 @@ def lark(
         in the largest disc within that part, and suit measured data better.
     size : int, optional
         The number of basis functions across. By default, as many as `grid` has pixels; at most 64
-        if no `Grid` is given. The time grows as its sixth power.
+        if no `Grid` is given, with a warning if the default image has more pixels than that.
     filter : {"arctan", "tikhonov", "truncation"}
         The spectral filter; see `Kernel`.
     smoothing : float
@@ -60,19 +66,33 @@ def lark(
         then the object blurred alike, which a smooth basis can represent.
     nonnegative : bool
         Set negative values to zero.
+    engine : {"auto", "factorisation", "krylov"}
+        The factorisation's time grows as the sixth power of `size`, but it then serves every scan
+        of that geometry at once. The Krylov engine takes some hundreds of projections for each
+        slice, at any size. "auto" factorises if there is a `cache`, or if that fits in memory and
+        would take under a minute on two cores: up to a `size` of 100 to 150, by the symmetries.
+    tolerance : float
+        The Krylov engine stops when the last third of its steps has changed the coefficients by
+        less than this share. Zero runs all the steps, without a warning.
+    max_iterations : int
+        If this many Krylov steps do not suffice, the result comes with a `ConvergenceWarning`.
+        Each keeps 4 bytes for each basis function. A smaller `tau` needs more of them.
     cache : path, optional
         A folder in which the factorisation is kept between runs. The last one also stays in memory.
     progress : bool
-        Show a progress bar on long runs.
+        Show a progress bar on long runs, and the estimated time of a long factorisation.
 
     Raises
     ------
     MemoryError
-        At once, if the factorisation cannot fit. The message names a size that would.
+        At once, if the engine cannot fit. The message says what would.
 
     Notes
     -----
-    The result is Ψᵀg, with the kernel (12) of Hahn, Rigaud and Schmähl.
+    The result is Ψᵀg, with the kernel (12) of Hahn, Rigaud and Schmähl. The Krylov engine applies
+    the same filter to the singular values of A on the span of Aᵀg, (AᵀA)Aᵀg, (AᵀA)²Aᵀg and so on.
+    With the default filter it agrees with the factorisation to 1%, for wedges of 10° to 70° and
+    noise of 0.1% to 5%.
 
     Examples
     --------
@@ -82,11 +102,16 @@ def lark(
     True
     """
     _check(tau, gamma, filter, nonnegative)
-    kernel, scan = prepare(
-        sinogram, grid, basis=basis, size=size, smoothing=smoothing, cache=cache, progress=progress
-    )
+    stopping = Stopping(tolerance, max_iterations, None, progress)
+    solver, scan = _engine(sinogram, grid, engine, basis, size, smoothing, cache, progress)
+    _setup.announce_coarse(sinogram, grid, basis, size)
     where = _layout.resolve_grid(grid, sinogram.geometry)
-    image = kernel.lark(scan, where, tau=tau, gamma=gamma, filter=filter)
+    if isinstance(solver, Kernel):
+        image = solver.lark(scan, where, tau=tau, gamma=gamma, filter=filter)
+    else:
+        image = slice_by_slice(
+            lambda one: solver.lark(one, where, tau, gamma, filter, stopping), scan
+        )
     return np.maximum(image, 0) if nonnegative else image
 
 
@@ -102,6 +127,7 @@ def clark(
     filter: str = "arctan",
     smoothing: float = 0.0,
     nonnegative: bool = False,
+    engine: str = "auto",
     tolerance: float = 1e-3,
     max_iterations: int = 2000,
     cache: str | PathLike[str] | None = None,
@@ -116,7 +142,8 @@ def clark(
     nonnegative : bool
         Allow only data whose image is nowhere negative.
     tolerance, max_iterations
-        When to stop, as for `tv`.
+        When to stop, as for `tv`. The Krylov engine's steps are shorter, so it goes on to a fifth
+        of the tolerance.
 
     Notes
     -----
@@ -126,6 +153,17 @@ def clark(
 
     which is (6) of Hahn, Rigaud and Schmähl. The penalty is taken on pixels as wide as the basis's
     spacing. `Kernel.clark` returns the denoised data as well; see `prepare`.
+
+    The Krylov engine solves an approximation to this problem, for the arctan filter only; with
+    another filter "auto" factorises. From LARK's coefficients x₀ and the threshold t, it minimises
+
+    .. math::
+        \tfrac12 \|A(x - x_0)\|^2 + \tfrac{0.55}{2} t^2 \|x - x_0\|^2
+        + \lambda \, \mathrm{TV}(Ex) .
+
+    For wedges of 10° to 70° and noise of 0.1% to 5%, its image is within 3% of the factorisation's,
+    and mostly within 1%. That needs more rays than basis functions. With fewer, the factorisation
+    leaves out the images that no ray sees, and the Krylov engine lets the penalty fill them in.
 
     Examples
     --------
@@ -137,19 +175,65 @@ def clark(
     """
     _check(tau, gamma, filter, nonnegative)
     _checks.non_negative("weight", 0 if weight is None else weight)
-    kernel, scan = prepare(
-        sinogram, grid, basis=basis, size=size, smoothing=smoothing, cache=cache, progress=progress
-    )
+    stopping = Stopping(tolerance, max_iterations, None, progress)
+    if filter != "arctan":
+        if engine == "krylov":
+            raise InputError(
+                "CLARK with ",
+                Option("filter", filter),
+                " needs ",
+                Option("engine", "factorisation"),
+            )
+        engine = "factorisation" if engine == "auto" else engine
+    solver, scan = _engine(sinogram, grid, engine, basis, size, smoothing, cache, progress)
+    _setup.announce_coarse(sinogram, grid, basis, size)
     where = _layout.resolve_grid(grid, sinogram.geometry)
-    options: dict[str, Any] = {
-        "tau": tau,
-        "gamma": gamma,
-        "filter": filter,
-        "weight": weight,
-        "nonnegative": nonnegative,
-    }
-    options |= {"tolerance": tolerance, "max_iterations": max_iterations}
-    return slice_by_slice(lambda one: kernel.clark(one, where, **options)[0], scan)
+
+    def solve(one: Sinogram) -> Array:
+        if isinstance(solver, Krylov):
+            return solver.clark(one, where, tau, gamma, weight, nonnegative, stopping)
+        return solver.clark(
+            one,
+            where,
+            tau=tau,
+            gamma=gamma,
+            filter=filter,
+            weight=weight,
+            nonnegative=nonnegative,
+            tolerance=tolerance,
+            max_iterations=max_iterations,
+        )[0]
+
+    return slice_by_slice(solve, scan)
+
+
+def choose(
+    sinogram: Sinogram,
+    grid: Grid | Points | None = None,
+    *,
+    method: str = "lark",
+    basis: str | Basis = "pixel",
+    size: int | None = None,
+    smoothing: float = 0.0,
+    engine: str = "auto",
+    cache: str | PathLike[str] | None = None,
+    progress: bool = True,
+) -> dict[str, float]:
+    """Return the default `tau` for one scan, and for `method` "clark" the `weight` too.
+
+    The rule is that of `Kernel.choose`, and the other parameters are those of `lark`. The Krylov
+    engine has only an approximate fit to the data, so it finds a little more noise in them.
+
+    Examples
+    --------
+    >>> grid, beam = rl.Grid(16), rl.ParallelBeam(np.deg2rad(np.arange(-70, 71, 5)), 47, 0.5)
+    >>> scan = rl.noise.gaussian(rl.project(np.eye(16), beam, grid), 0.02, seed=0)
+    >>> round(rl.methods.limited.choose(scan, grid, engine="krylov")["tau"], 2)
+    0.01
+    """
+    _checks.one_of("method", method, METHODS)
+    solver, scan = _engine(sinogram, grid, engine, basis, size, smoothing, cache, progress)
+    return solver.choose(scan, method)
 
 
 def prepare(
@@ -162,71 +246,67 @@ def prepare(
     cache: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> tuple[Kernel, Sinogram]:
-    """Return the kernel that `lark` and `clark` use, and the data as it takes them.
+    """Return the kernel that `lark` and `clark` use when they factorise, and the data for it.
 
     The data are smoothed if asked. If there are four bins or more to a spacing of the basis, they
     are merged until there are two or three, which saves time and loses almost nothing.
     """
-    from scipy.ndimage import gaussian_filter1d
-
-    check_sinogram(sinogram)
-    geometry = sinogram.geometry
-    if isinstance(geometry, Planes):
-        raise ValueError("sinogram must be a parallel or fan scan, not Planes")
-    where = _layout.resolve_grid(grid, geometry)
-    if not isinstance(basis, Basis):
-        basis = _basis_for(
-            geometry,
-            where if isinstance(grid, Grid) else None,
-            _checks.one_of("basis", basis, KINDS),
-            size,
-        )
-    elif size is not None:
-        raise ValueError("size cannot be set together with a Basis, which has its own")
-    bins = _checks.non_negative("smoothing", smoothing) / geometry.axis_bin_width
-    if bins > geometry.n_bins:
-        raise ValueError(f"smoothing is a length, and {smoothing:g} is wider than the detector")
-    if bins > 0.01:
-        sinogram = sinogram.replace(
-            data=gaussian_filter1d(sinogram.data, bins, mode="constant", truncate=6)
-        )
-    most = int(basis.spacing / geometry.axis_bin_width / 2 + 1e-9)
-    # An even number of spare bins keeps the detector symmetric.
-    factor = next(
-        (k for k in range(min(most, geometry.n_bins), 1, -1) if geometry.n_bins % k % 2 == 0), 1
-    )
-    scan = merge_bins(sinogram, factor)
-    if not isinstance(cache, str | PathLike | None):
-        raise TypeError(f"cache must be the path of a folder, not {cache!r}")
-    folder = None if cache is None else fspath(cache)
-    return _last_kernel(scan.geometry, basis, cache=folder, progress=progress), scan
+    basis = _setup.basis_for(sinogram, grid, basis, size, must_factorise=True)
+    scan = _setup.data_for(sinogram, basis, smoothing)
+    return _last_kernel(scan.geometry, basis, cache=_folder(cache), progress=progress), scan
 
 
 _last_kernel = lru_cache(maxsize=1)(Kernel)
 
 
-def _basis_for(
-    geometry: ParallelBeam | FanBeam, grid: Grid | Points | None, kind: str, size: int | None
-) -> Basis:
-    seen = (
-        max(geometry.center + 0.5, geometry.n_bins - 0.5 - geometry.center)
-        * geometry.axis_bin_width
+def _engine(
+    sinogram: Sinogram,
+    grid: Grid | Points | None,
+    engine: str,
+    basis: str | Basis,
+    size: int | None,
+    smoothing: float,
+    cache: str | PathLike[str] | None,
+    progress: bool,
+) -> tuple[Kernel | Krylov, Sinogram]:
+    """Do as `prepare`, for either engine."""
+    folder = _folder(cache)
+    if _checks.one_of("engine", engine, _ENGINES) == "krylov" and folder is not None:
+        raise InputError(
+            Option("cache"), " keeps a factorisation, and ", Option("engine", engine), " makes none"
+        )
+    must_factorise = engine == "factorisation" or folder is not None
+    functions = _setup.basis_for(sinogram, grid, basis, size, must_factorise)
+    scan = _setup.data_for(sinogram, functions, smoothing)
+    geometry = scan.geometry
+    assert not isinstance(geometry, Planes)
+    if must_factorise:
+        return _last_kernel(geometry, functions, cache=folder, progress=progress), scan
+    if engine == "auto" and _is_quick(geometry, functions):
+        with suppress(TooLargeError):
+            return _last_kernel(geometry, functions, cache=folder, progress=progress), scan
+    return _last_krylov(geometry, functions, progress), scan
+
+
+_last_krylov = lru_cache(maxsize=1)(Krylov)
+
+
+def _is_quick(geometry: ParallelBeam | FanBeam, basis: Basis) -> bool:
+    """Tell whether the factorisation takes under a minute. Only near that do symmetries matter."""
+
+    def is_quick_with(n_blocks: int) -> bool:
+        seconds = _cost.factorisation_seconds(geometry, len(basis.points), n_blocks)
+        return seconds <= _cost.LONG_SECONDS
+
+    return is_quick_with(1) or (
+        is_quick_with(4) and is_quick_with(len(find_blocks(geometry, basis).bases))
     )
-    if isinstance(geometry, FanBeam):
-        seen /= np.hypot(1, seen / geometry.source_distance)
-    if not isinstance(grid, Grid):
-        grid = geometry.default_grid()
-        size = min(geometry.n_bins, _DEFAULT_SIZE) if size is None else size
-    longest = max(grid.shape)
-    size = longest if size is None else _checks.count("size", size, least=2)
-    spacing = grid.spacing * longest / size
-    shape = [max(round(side * size / longest), 1) for side in grid.shape]
-    radius = min(seen, min(shape) * spacing / 2)
-    check_memory(geometry, np.pi * (radius / spacing) ** 2, spacing, spacing / 2)
-    if kind != "pixel":
-        return Basis(kind, point_set("circular", radius, spacing, middle_angle(geometry)), spacing)
-    centres = Grid(shape, spacing).xy
-    return Basis(kind, centres[np.linalg.norm(centres, axis=-1) <= seen], spacing)
+
+
+def _folder(cache: str | PathLike[str] | None) -> str | None:
+    if not isinstance(cache, str | PathLike | None):
+        raise TypeError(f"cache must be the path of a folder, not {cache!r}")
+    return None if cache is None else fspath(cache)
 
 
 def _check(tau: float | None, gamma: float | None, filter: str, nonnegative: bool) -> None:

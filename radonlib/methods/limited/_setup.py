@@ -1,0 +1,105 @@
+"""The basis that suits a scan and a grid, and the data that suit the basis."""
+
+import numpy as np
+
+from ... import _checks, _layout
+from ..._sinogram import Sinogram, check_sinogram
+from ...errors import Caution, Option
+from ...geometry import FanBeam, Grid, ParallelBeam, Planes, Points
+from ...transform import merge_bins
+from . import _cost
+from ._basis import KINDS, Basis, point_set
+from ._symmetry import middle_angle
+
+_DEFAULT_SIZE = 64
+
+
+def basis_for(
+    sinogram: Sinogram,
+    grid: Grid | Points | None,
+    basis: str | Basis,
+    size: int | None,
+    must_factorise: bool,
+) -> Basis:
+    """Return the basis that the arguments of `lark` describe, unless it cannot fit in memory."""
+    check_sinogram(sinogram)
+    geometry = sinogram.geometry
+    if isinstance(geometry, Planes):
+        raise ValueError("sinogram must be a parallel or fan scan, not Planes")
+    _layout.resolve_grid(grid, geometry)
+    if not isinstance(basis, Basis):
+        return _cover(geometry, grid, _checks.one_of("basis", basis, KINDS), size, must_factorise)
+    if size is not None:
+        raise ValueError("size cannot be set together with a Basis, which has its own")
+    return basis
+
+
+def announce_coarse(
+    sinogram: Sinogram, grid: Grid | Points | None, basis: str | Basis, size: int | None
+) -> None:
+    """Warn if the default image has more pixels than the default basis has functions."""
+    n_bins = sinogram.geometry.n_bins
+    if grid is None and size is None and not isinstance(basis, Basis) and n_bins > _DEFAULT_SIZE:
+        _checks.warn(
+            Caution(
+                f"the image is {n_bins} pixels wide, but has only the detail of a basis that is "
+                f"{_DEFAULT_SIZE} wide. Give ",
+                Option("size", n_bins),
+                " for full resolution, or ",
+                Option("size", _DEFAULT_SIZE),
+                " to keep this one",
+                cause="coarse basis",
+            )
+        )
+
+
+def data_for(sinogram: Sinogram, basis: Basis, smoothing: float) -> Sinogram:
+    """Return the data, smoothed if asked, with fewer than four bins to a spacing of the basis."""
+    from scipy.ndimage import gaussian_filter1d
+
+    geometry = sinogram.geometry
+    bins = _checks.non_negative("smoothing", smoothing) / geometry.axis_bin_width
+    if bins > geometry.n_bins:
+        raise ValueError(f"smoothing is a length, and {smoothing:g} is wider than the detector")
+    if bins > 0.01:
+        sinogram = sinogram.replace(
+            data=gaussian_filter1d(sinogram.data, bins, mode="constant", truncate=6)
+        )
+    most = int(basis.spacing / geometry.axis_bin_width / 2 + 1e-9)
+    # An even number of spare bins keeps the detector symmetric.
+    factor = next(
+        (k for k in range(min(most, geometry.n_bins), 1, -1) if geometry.n_bins % k % 2 == 0), 1
+    )
+    return merge_bins(sinogram, factor)
+
+
+def _cover(
+    geometry: ParallelBeam | FanBeam,
+    grid: Grid | Points | None,
+    kind: str,
+    size: int | None,
+    must_factorise: bool,
+) -> Basis:
+    seen = (
+        max(geometry.center + 0.5, geometry.n_bins - 0.5 - geometry.center)
+        * geometry.axis_bin_width
+    )
+    if isinstance(geometry, FanBeam):
+        seen /= np.hypot(1, seen / geometry.source_distance)
+    if not isinstance(grid, Grid):
+        grid = geometry.default_grid()
+        size = min(geometry.n_bins, _DEFAULT_SIZE) if size is None else size
+    longest = max(grid.shape)
+    size = longest if size is None else _checks.count("size", size, least=2)
+    spacing = grid.spacing * longest / size
+    shape = [max(round(side * size / longest), 1) for side in grid.shape]
+    radius = min(seen, min(shape) * spacing / 2)
+    at_least = np.pi * (radius / spacing) ** 2
+    if must_factorise:
+        _cost.check_factorisation_memory(geometry, at_least, spacing / 2)
+    else:
+        _cost.check_krylov_memory(geometry, at_least, spacing / 2, stores_matrix=kind != "pixel")
+    if kind != "pixel":
+        return Basis(kind, point_set("circular", radius, spacing, middle_angle(geometry)), spacing)
+    centres = Grid(shape, spacing).xy
+    return Basis(kind, centres[np.linalg.norm(centres, axis=-1) <= seen], spacing)
