@@ -1,4 +1,4 @@
-"""The bidiagonalisation of Golub and Kahan, and spectral filters in its Krylov space."""
+"""The bidiagonalisation of Golub and Kahan, and spectral filters in its Krylov subspace."""
 
 from collections.abc import Callable
 

@@ -42,7 +42,7 @@ class _Solution:
 
 
 class Krylov(Engine):
-    """The engine that works on each scan afresh, in the Krylov space of its data."""
+    """The engine that works on each scan afresh, in the Krylov subspace of its data."""
 
     def __init__(self, geometry: ParallelBeam | FanBeam, basis: Basis, progress: bool) -> None:
         super().__init__(geometry, basis, progress)
@@ -128,7 +128,7 @@ class Krylov(Engine):
         stopping: _solver.Stopping,
         needs_noise: bool,
     ) -> _Solution:
-        """Enlarge the Krylov space until LARK's coefficients settle, and τ with them."""
+        """Enlarge the Krylov subspace until LARK's coefficients settle, and τ with them."""
         data, n_points = self._data(sinogram), len(self.basis.points)
         most = min(stopping.max_iterations, _cost.steps_that_fit(n_points))
         space = Bidiagonalisation(self._rays, data.reshape(self.geometry.shape), most)
