@@ -1,6 +1,7 @@
 """A toy book with the real one's configuration and extensions, and a toy library under it."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -33,7 +34,9 @@ class Toy:
         self.root, self.site = root, root / "_build" / "html" / "book"
         for folder in ("book/_ext", "book/_static"):
             shutil.copytree(ROOT / folder, root / folder)
-        shutil.copy(ROOT / "_config.yml", root)
+        # These extensions need the real library, and the real book's glossary.
+        config = (ROOT / "_config.yml").read_text("utf-8")
+        self.write("_config.yml", re.sub(r" +(downloads|subjects|worksheets): .*\n", "", config))
         self.write("_toc.yml", CONTENTS)
         self.write("book/index.md", "# Toy\n")
         self.write("library/radonlib/__init__.py", "ANSWER = 42\n")
