@@ -177,3 +177,14 @@ def test_an_interrupt_does_not_wait_for_lapack(monkeypatch):
         _interruptible.eigh(np.eye(3, order="F"))
     assert not finished.is_set()
     released.set()
+
+
+@pytest.mark.parametrize(("n_views", "n_bins", "size"), [(20, 64, 48), (7, 33, 25), (3, 20, 17)])
+def test_with_fewer_rays_than_unknowns_the_subspace_is_exhausted_safely(n_views, n_bins, size):
+    beam = rl.ParallelBeam(np.deg2rad(np.linspace(-40, 40, n_views)), n_bins, 2 / n_bins)
+    grid = rl.Grid(size, 2 / size)
+    scan = rl.noise.gaussian(
+        rl.project(rl.phantoms.disc(0.8).image(grid), beam, grid), 0.05, seed=7
+    )
+    images = [rl.lark(scan, grid, engine=engine) for engine in ("krylov", "factorisation")]
+    assert distance(*images) < 0.01

@@ -10,6 +10,9 @@ from ._rays import Rays
 
 # The vectors are stored in float32, so a new direction this much shorter than ‖A‖ is rounding.
 _EXHAUSTED = 1e-6
+# If a pass of Gram and Schmidt leaves less than this share of a vector, its rounding errors would
+# grow from step to step. A second pass removes them.
+_SECOND_PASS = 0.5**0.5
 
 
 class Bidiagonalisation:
@@ -44,15 +47,22 @@ class Bidiagonalisation:
         self._diagonal.append(alpha)
         self._below.append(beta)
 
-        known, ahead = self._vectors[: len(self)], self._rays.transpose(self._w) - beta * q
-        self._next = ahead - (known @ ahead.astype(np.float32)) @ known
+        ahead = self._rays.transpose(self._w) - beta * q
+        self._next = self._orthogonalised(ahead)
+        if norm(self._next) < _SECOND_PASS * norm(ahead):
+            self._next = self._orthogonalised(self._next)
+        greatest_rank = min(len(q), self._w.size)
         shortest = _EXHAUSTED * max(self._diagonal)
-        self.is_complete = min(beta, norm(self._next)) <= shortest or len(self) == len(q)
+        self.is_complete = min(beta, norm(self._next)) <= shortest or len(self) == greatest_rank
 
         # One more rotation of B's QR factorisation gives the residual, as in LSQR.
         pivot = float(np.hypot(self._cosine * alpha, beta))
         self._cosine *= alpha / pivot
         self.residual *= beta / pivot
+
+    def _orthogonalised(self, vector: Array) -> Array:
+        known = self._vectors[: len(self)]
+        return np.asarray(vector - (known @ vector.astype(np.float32)) @ known)
 
     def filtered(self, filter: Callable[[Array], Array], tau: float) -> tuple[Array, float]:
         """Return the filtered solution's coordinates in Q, and the largest singular value.
