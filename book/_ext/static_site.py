@@ -1,5 +1,6 @@
 """A Sphinx extension that makes the site work with no kernel and no network."""
 
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,8 @@ def _drop_old_pages(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    # Sphinx makes millions of nodes. Frequent searches for garbage slow it down.
+    gc.set_threshold(100_000)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _drop_old_pages)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
