@@ -79,7 +79,7 @@ def _library_files() -> list[Path]:
 
 def _measured_files() -> list[str]:
     """Name the files that are found. The library pins and checks their contents."""
-    from radonlib.scans._registry import entries, locate
+    from radonlib.scans._examples.registry import entries, locate
 
     return [name for name in entries() if locate(name)]
 

@@ -12,7 +12,7 @@ from .. import scans
 from .._checks import Array
 from .._sinogram import Sinogram
 from ..geometry import Grid
-from ..scans._diagnose import diagnose_slices, is_offset, sampled
+from ..scans._diagnosis.diagnose import diagnose_slices, is_offset, sampled
 from ..transform import TruncationWarning
 from . import _scan
 from ._console import complain

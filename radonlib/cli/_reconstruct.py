@@ -16,7 +16,7 @@ from ..geometry import Geometry, Grid
 from ..methods import abel, algebraic, limited, recovery, resolution, sampling, tv
 from ..methods.binary import binary
 from ..methods.fbp import fbp
-from ..scans._read import read_numbers
+from ..scans._reading.scan_file import read_numbers
 from . import _output, _prepare, _scan
 from ._console import flag, say
 

@@ -11,7 +11,7 @@ from .. import _checks
 from .._checks import Array
 from ..geometry import FanBeam, ParallelBeam
 from ..scans import ScanFile
-from ..scans._read import MAX_BYTES, read_numbers
+from ..scans._reading.scan_file import MAX_BYTES, read_numbers
 from ._console import say
 
 

@@ -1,19 +1,19 @@
 """Measured scans: reading them, preparing them, and finding the book's examples."""
 
-from ._air import extend_views, subtract_air
-from ._center import find_center
-from ._conventions import from_matlab, from_skimage, to_matlab, to_skimage
-from ._counts import normalize
-from ._diagnose import diagnose
-from ._examples import Example, load, names, tooth_counts
-from ._finding import Finding
-from ._flats import interpolate_flats
-from ._lazy import lazy_volume
-from ._offset import join_halves, straighten
-from ._read import ScanFile, read
-from ._registry import download, locate
-from ._strays import remove_outliers, repair_views
-from ._stripes import remove_stripes
+from ._diagnosis.center import find_center
+from ._diagnosis.diagnose import diagnose
+from ._diagnosis.finding import Finding
+from ._examples.catalogue import Example, load, names, tooth_counts
+from ._examples.registry import download, locate
+from ._reading.conventions import from_matlab, from_skimage, to_matlab, to_skimage
+from ._reading.counts import normalize
+from ._reading.flats import interpolate_flats
+from ._reading.lazy import lazy_volume
+from ._reading.scan_file import ScanFile, read
+from ._remedies.air import extend_views, subtract_air
+from ._remedies.offset import join_halves, straighten
+from ._remedies.strays import remove_outliers, repair_views
+from ._remedies.stripes import remove_stripes
 
 __all__ = [
     "Example",

@@ -40,7 +40,7 @@ class Toy:
         self.write("_toc.yml", CONTENTS)
         self.write("book/index.md", "# Toy\n")
         self.write("library/radonlib/__init__.py", "ANSWER = 42\n")
-        self.write("library/radonlib/scans/_registry.py", REGISTRY)
+        self.write("library/radonlib/scans/_examples/registry.py", REGISTRY)
         self.notebook("lesson", "import radonlib\nassert radonlib.ANSWER == 42\nprint(1000 + 1)")
         self.notebook("evidence/lesson", "print(2000 + 2)")
 

@@ -7,7 +7,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from saved_runs import Run
 
-from radonlib.scans import _registry
+from radonlib.scans._examples import registry
 
 
 @pytest.fixture
@@ -62,8 +62,8 @@ def test_a_packages_version_counts(library, tmp_path, monkeypatch):
 
 def test_the_measured_data_count(library, tmp_path, monkeypatch):
     sha256_of_nothing = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855"
-    entry = _registry.Entry(sha256_of_nothing, "", "")
-    monkeypatch.setattr(_registry, "entries", lambda: {"scan.h5": entry})
+    entry = registry.Entry(sha256_of_nothing, "", "")
+    monkeypatch.setattr(registry, "entries", lambda: {"scan.h5": entry})
     monkeypatch.setenv("RADONLIB_DATA", str(tmp_path))
     without = fingerprint.of_surroundings()
     (tmp_path / "scan.h5").write_bytes(b"")

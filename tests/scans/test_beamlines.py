@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import radonlib as rl
 from radonlib.errors import InputError
 from radonlib.scans import ScanFile
-from radonlib.scans._flats import interpolate_flats
+from radonlib.scans._reading.flats import interpolate_flats
 
 DEGREES = np.arange(60) * 3.0
 BEAM = rl.ParallelBeam(np.deg2rad(DEGREES), 64, center=37)

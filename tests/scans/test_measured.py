@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.ndimage import gaussian_gradient_magnitude
 
 import radonlib as rl
-from radonlib.scans import _registry
+from radonlib.scans._examples import registry
 
 
 def measured(name):
@@ -43,7 +43,7 @@ def test_the_tooths_axis_gives_the_sharpest_picture():
 @pytest.mark.parametrize("name", rl.scans.names())
 def test_a_stand_in_has_the_geometry_of_its_scan(name, monkeypatch):
     real = measured(name)
-    monkeypatch.setattr(_registry, "locate", lambda name: None)
+    monkeypatch.setattr(registry, "locate", lambda name: None)
     monkeypatch.delenv("RADONLIB_REQUIRE_DATA", raising=False)
     stand_in = rl.scans.load(name)
     ours, theirs = stand_in.sinogram, real.sinogram

@@ -6,14 +6,14 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import radonlib as rl
-from radonlib.scans import _registry
+from radonlib.scans._examples import registry
 
 CONTENT = b"line integrals"
 
 
 @pytest.fixture(autouse=True)
 def empty_machine(tmp_path, monkeypatch):
-    monkeypatch.setattr(_registry, "cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr(registry, "cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setenv("RADONLIB_DATA", str(tmp_path / "own"))
     monkeypatch.delenv("RADONLIB_REQUIRE_DATA", raising=False)
 
@@ -37,10 +37,10 @@ def requests(monkeypatch):
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         address, sha256 = f"http://127.0.0.1:{server.server_port}", hashlib.sha256(CONTENT)
         entries = {
-            f"set/{name}": _registry.Entry(sha256.hexdigest(), f"{address}/{name}", "")
+            f"set/{name}": registry.Entry(sha256.hexdigest(), f"{address}/{name}", "")
             for name in ("good", "changed", "gone")
         }
-        monkeypatch.setattr(_registry, "entries", lambda: entries)
+        monkeypatch.setattr(registry, "entries", lambda: entries)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         yield asked
         server.shutdown()

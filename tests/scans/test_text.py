@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 import radonlib as rl
-from radonlib.scans._read import read_numbers
+from radonlib.scans._reading.scan_file import read_numbers
 
 TABLE = np.array([[0, 1.5, -2.25, 0.125], [3e-7, 10, 0.5, 7], [1234.5, 0, 0.75, -1]])
 ANGLES = [0, 1, 2]

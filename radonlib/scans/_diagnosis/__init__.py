@@ -1,0 +1,1 @@
+"""Checking a scan against itself, and finding its axis."""

@@ -1,0 +1,1 @@
+"""The book's example scans, and where they come from."""

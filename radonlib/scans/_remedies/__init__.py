@@ -1,0 +1,1 @@
+"""Mending the faults of a scan."""
