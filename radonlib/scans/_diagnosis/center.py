@@ -128,7 +128,8 @@ def _by_smooth_seam(angles: Array, views: Array, step: float) -> float:
     air_level = np.median(even[:, [0, -1]])
     spectra = fft.rfft(even - air_level, 2 * n_bins)
     omega = 2 * np.pi * fft.rfftfreq(2 * n_bins)
-    k = fft.fftfreq(2 * n_views, 1 / (2 * n_views))[:, None]
+    # The harmonics must be exactly whole, as those of fftfreq are not, for (−1)^k to be real.
+    k = fft.ifftshift(np.arange(-n_views, n_views))[:, None]
     forbidden = np.abs(k) > omega * n_bins / 2 + 3
 
     # Mirroring about c multiplies the conjugate spectrum by exp(−2iωc), so the part of the energy

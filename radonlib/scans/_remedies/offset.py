@@ -31,17 +31,15 @@ def straighten(sinogram: Sinogram, lean: float, middle: float | None = None) -> 
     >>> rl.scans.straighten(stack, 1).data.argmax(axis=-1).ravel()
     array([2, 2, 2])
     """
-    from scipy.ndimage import affine_transform
+    from scipy.ndimage import shift
 
     checked_beam(sinogram)
     lean, data = _checks.finite("lean", lean), sinogram.data
     if data.ndim != 3:
         raise ValueError("sinogram must be a stack, since one slice has no lean")
     middle = (len(data) - 1) / 2 if middle is None else _checks.finite("middle", middle)
-    shifted = [
-        affine_transform(views, [1, 1], (0, lean * (k - middle)), mode="nearest")
-        for k, views in enumerate(data)
-    ]
+    drifts = lean * (np.arange(len(data)) - middle)
+    shifted = [shift(views, (0, -drifts[k]), mode="nearest") for k, views in enumerate(data)]
     return sinogram.replace(data=np.array(shifted))
 
 
