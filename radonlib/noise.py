@@ -1,15 +1,12 @@
 """Adding noise to a sinogram, and measuring the noise that it has."""
 
 from collections.abc import Callable
-from math import comb
-from statistics import NormalDist
 
 import numpy as np
 
-from . import _checks
+from . import _checks, _roughness
 from ._checks import Array, Seed
 from ._sinogram import Sinogram, check_sinogram
-from .geometry import Planes
 
 __all__ = ["estimate", "gaussian", "poisson"]
 
@@ -19,6 +16,10 @@ _SCALES: dict[str, Callable[[Array], float]] = {
     "max": lambda data: np.abs(data).max(),
     "one": lambda data: 1.0,
 }
+# NumPy draws counts as 64-bit integers, which end near 9e18.
+_MOST_PHOTONS = 1e18
+# What a bin that counts nothing is given, to keep its logarithm finite: half way to one photon.
+_LEAST_COUNT = 0.5
 
 
 def gaussian(
@@ -37,6 +38,11 @@ def gaussian(
         magnitude; or 1, so that `level` is the standard deviation itself.
     seed : int or Generator, optional
         The source of randomness.
+
+    Returns
+    -------
+    Sinogram
+        The noisy data, with the same geometry and dtype.
 
     Examples
     --------
@@ -65,6 +71,11 @@ def poisson(sinogram: Sinogram, photons: float, *, seed: Seed = None) -> Sinogra
     seed : int or Generator, optional
         The source of randomness.
 
+    Returns
+    -------
+    Sinogram
+        The noisy line integrals, with the same geometry and dtype.
+
     Notes
     -----
     A count N is drawn with mean I₀ exp(−g), and the result is −log(N / I₀), whose variance is near
@@ -78,8 +89,9 @@ def poisson(sinogram: Sinogram, photons: float, *, seed: Seed = None) -> Sinogra
     """
     check_sinogram(sinogram)
     data = sinogram.data
+    # Beer and Lambert: the mean count is I₀ exp(−g).
     log_mean = np.log(_checks.positive("photons", photons)) - data.astype(float)
-    if log_mean.max() > np.log(1e18):
+    if log_mean.max() > np.log(_MOST_PHOTONS):
         raise ValueError("photons * exp(-data) exceeds 1e18, which is too many to count")
     counts = np.random.default_rng(seed).poisson(np.exp(log_mean))
     if starved := np.count_nonzero(counts == 0):
@@ -87,7 +99,8 @@ def poisson(sinogram: Sinogram, photons: float, *, seed: Seed = None) -> Sinogra
             f"{starved} of {counts.size} bins counted no photon and were given half of one; "
             "raise photons, or lower the density"
         )
-    return sinogram.replace(data=np.log(photons / np.maximum(counts, 0.5)).astype(data.dtype))
+    measured = np.log(photons / np.maximum(counts, _LEAST_COUNT))  # g = −log(N / I₀)
+    return sinogram.replace(data=measured.astype(data.dtype))
 
 
 def estimate(sinogram: Sinogram, *, groups: int = 1) -> float:
@@ -101,11 +114,17 @@ def estimate(sinogram: Sinogram, *, groups: int = 1) -> float:
         Sort the samples by their level into this many groups, and return the root mean square of
         the groups' deviations. That suits photon noise, which grows with the line integral.
 
+    Returns
+    -------
+    float
+        The standard deviation, in the units of the data.
+
     Notes
     -----
     Differences along the bins, and then across neighbouring views, remove what is smooth. Their
-    median size ignores the few places where an edge is left. Noise that is correlated between
-    samples is underestimated.
+    median size ignores the few places where an edge is left. Blank views are left out, and so is
+    smooth padding round 24 noisy bins or more, such as zeros or the tails of `scans.extend_views`.
+    Noise that is correlated between samples, as in interpolated views, is underestimated.
 
     Examples
     --------
@@ -114,20 +133,4 @@ def estimate(sinogram: Sinogram, *, groups: int = 1) -> float:
     2.0
     """
     check_sinogram(sinogram)
-    _checks.count("groups", groups)
-    geometry, data = sinogram.geometry, sinogram.data.astype(float)
-    along, across = min(4, geometry.n_bins - 1), 0
-    # Views that are far apart differ at every edge, so mixing them would only spread the edges.
-    if not isinstance(geometry, Planes) and geometry.n_views > 20:
-        data, across = data[..., np.argsort(geometry.angles), :], 2
-    if along + across == 0:
-        return 0.0
-    rough = np.diff(np.diff(data, along), across, axis=-2)
-    gain = np.sqrt(comb(2 * along, along) * comb(2 * across, across))
-    sizes = [np.abs(rough).ravel()]
-    if groups > 1:
-        window = (across + 1, along + 1)
-        level = np.lib.stride_tricks.sliding_window_view(data, window, (-2, -1)).sum(axis=(-2, -1))
-        sizes = np.array_split(sizes[0][np.argsort(level, axis=None)], min(groups, rough.size))
-    typical = np.sqrt(np.mean([np.median(group) ** 2 for group in sizes]))
-    return float(typical / (NormalDist().inv_cdf(0.75) * gain))
+    return _roughness.measure(sinogram, _checks.count("groups", groups)).deviation

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import radonlib as rl
 
@@ -41,3 +43,54 @@ def test_the_estimate_ignores_the_object(n_views, level):
     noisy = rl.noise.gaussian(clean, level, seed=0)
     assert rl.noise.estimate(noisy) == pytest.approx((noisy.data - clean.data).std(), rel=0.1)
     assert rl.noise.estimate(clean) < 0.01 * noisy.data.std()
+
+
+def zero_padded(scan, before=70, after=45):
+    beam = scan.geometry
+    wide = beam.replace(n_bins=beam.n_bins + before + after, center=beam.center + before)
+    return rl.Sinogram(np.pad(scan.data, ((0, 0), (before, after))), wide)
+
+
+PADDINGS = [zero_padded, rl.scans.extend_views, lambda s: rl.transform.extrapolate_views(s, 60)]
+
+
+@pytest.mark.parametrize("pad", PADDINGS, ids=["zeros", "extended", "extrapolated"])
+@given(
+    st.integers(15, 97),
+    st.integers(61, 131),
+    st.sampled_from([0.4, 0.8]),
+    st.sampled_from([0.003, 0.1]),
+    st.sampled_from(["f4", "f8"]),
+)
+def test_padding_does_not_hide_the_noise(pad, n_views, n_bins, radius, level, dtype):
+    beam = rl.ParallelBeam(rl.geometry.even_angles(n_views), n_bins, 1 / n_bins)
+    clean = rl.phantoms.ellipse((radius, 0.9 * radius), (0.02, 0)).sinogram(beam, average=True)
+    scan = rl.noise.gaussian(clean.replace(data=clean.data.astype(dtype)), level, seed=0)
+    for groups in (1, 6):
+        # The bins next to the padding are lost. They are air, so the edges then weigh more.
+        unpadded = rl.noise.estimate(scan, groups=groups)
+        assert rl.noise.estimate(pad(scan), groups=groups) == pytest.approx(unpadded, rel=0.25)
+
+
+def test_blank_views_and_slices_do_not_hide_the_noise():
+    data = np.random.default_rng(0).normal(0, 2, (3, 200, 200))
+    data[0] = data[:, 80:] = 0
+    assert rl.noise.estimate(rl.Sinogram(data, GEOMETRY)) == pytest.approx(2, rel=0.05)
+
+
+@given(st.integers(6, 60), st.integers(200, 400))
+def test_the_air_of_an_exact_scan_is_not_padding(n_views, n_bins):
+    beam = rl.ParallelBeam(rl.geometry.even_angles(n_views), n_bins, 5 / n_bins)
+    assert rl.noise.estimate(rl.phantoms.shepp_logan().sinogram(beam, average=True)) == 0
+
+
+@pytest.mark.parametrize("method", [rl.tv, rl.cgls, rl.sirt, rl.abel_means, rl.optimal_recovery])
+def test_defaults_are_as_good_on_padded_views(method):
+    grid, phantom = rl.Grid(48), rl.phantoms.disc(20) - rl.phantoms.disc(6, (5, 3), density=0.5)
+    clean = phantom.sinogram(rl.ParallelBeam(rl.geometry.even_angles(60), 69), average=True)
+    scan = rl.noise.gaussian(clean, 0.1, seed=0)
+    plain, padded = (
+        rl.metrics.relative_error(method(one, grid), phantom.image(grid))
+        for one in (scan, zero_padded(scan))
+    )
+    assert padded < 1.1 * plain

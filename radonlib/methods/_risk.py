@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from .. import noise
+from .. import _roughness
 from .._checks import Array
 from .._sinogram import Sinogram
 from ..geometry import FanBeam
@@ -28,7 +28,8 @@ class Risk:
         width, ndim, weights = geometry.bin_width, geometry.ndim, geometry.weights
         length = geometry.n_bins * width
         self.omega = 2 * np.pi * fft.rfftfreq(2 * geometry.n_bins, width)[1:]
-        self.deviation = noise.estimate(sinogram, groups=6)
+        noise = _roughness.measure(sinogram, groups=6)
+        self.deviation = noise.deviation * noise.share**0.5
 
         def power(scan: Sinogram) -> Array:
             spectra = fft.rfft(scan.data.astype(float), 2 * geometry.n_bins)[:, 1:]
@@ -45,7 +46,8 @@ class Risk:
         # Views that do not cancel add their energies along the whole of each ray. This is that
         # energy, over the energy of an object with the same spectrum.
         step = weights @ weights / weights.sum()
-        self._spread = step * (length * self.omega / (2 * np.pi)) ** (ndim - 1)
+        measured = len(range(sinogram.geometry.n_bins)[noise.bins]) / sinogram.geometry.n_bins
+        self._spread = step * (measured * length * self.omega / (2 * np.pi)) ** (ndim - 1)
         self._interpolation = np.sinc(self.omega * width / (2 * np.pi)) ** 2
         self._interpolated_noise = (2 + np.cos(self.omega * width)) / 3
 

@@ -7,7 +7,7 @@ from math import comb, inf, log
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, noise
+from .. import _checks, _roughness
 from .._checks import Array
 from .._progress import progress_bar
 from .._sinogram import Sinogram
@@ -164,7 +164,7 @@ def _discrepancy(scan: Sinogram, steep: float, flat: float) -> _Rule:
     `flat` anyway. The constants come from trials; tests/sweeps/stopping.py measures them.
     """
     order = min(4, scan.geometry.n_bins - 1)
-    variance = noise.estimate(scan) ** 2
+    variance = _roughness.measure(scan).mean_square
     roughness = np.mean(np.diff(scan.data.astype(float), order) ** 2) / comb(2 * order, order)
     # An image fits a part of the noise, so the best one leaves less than the whole variance.
     level = 0.8 * variance + 0.2 * max(roughness - variance, 0)

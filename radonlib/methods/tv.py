@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _coverage, noise
+from .. import _checks, _coverage, _roughness
 from .._checks import Array
 from .._sinogram import Sinogram
 from ..geometry import Grid, Planes
@@ -122,8 +122,9 @@ def choose(sinogram: Sinogram, grid: Grid | None = None) -> dict[str, float]:
     """
     pixels, geometry = pixel_grid(sinogram, grid), sinogram.geometry
     bins = max(pixels.spacing / geometry.axis_bin_width, 1)
-    slope = np.diff(sinogram.data, prepend=sinogram.data[..., :1]).astype(float)
-    deviation = noise.estimate(sinogram)
+    noise = _roughness.measure(sinogram)
+    deviation, views = noise.deviation, sinogram.data[..., noise.bins]
+    slope = np.diff(views, prepend=views[..., :1]).astype(float)
     # With a wedge missing, TV shrinks the unseen edges unopposed, so it is used more sparingly.
     assert not isinstance(geometry, Planes)
     covered = _coverage.arc_weights(geometry.angles, np.pi).sum() / np.pi
