@@ -8,12 +8,15 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from .. import __version__, scans
 from . import _console, _info, _notebooks, _reconstruct
 
 __all__ = ["main"]
+
+# A cluster's time limit sends SIGTERM, and a terminal that closes SIGHUP, which Windows lacks.
+_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP")]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -59,15 +62,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _interrupted_by_termination() -> Iterator[None]:
-    """A cluster's time limit sends SIGTERM. As an interrupt, it removes the partial output."""
-    if threading.current_thread() is not threading.main_thread():
+    """Turn a signal to stop into an interrupt, which removes the partial output."""
+    with ExitStack() as restore:
+        is_main = threading.current_thread() is threading.main_thread()
+        for stop in _STOPS:
+            # Under nohup, SIGHUP is ignored, and must stay so.
+            if is_main and signal.getsignal(stop) == signal.SIG_DFL:
+                restore.callback(signal.signal, stop, signal.SIG_DFL)
+                signal.signal(stop, _interrupt)
         yield
-        return
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, handler)
+
+
+def _interrupt(*_: object) -> None:
+    # A second signal must not break off the cleaning up after the first.
+    if not isinstance(sys.exception(), KeyboardInterrupt):
+        raise KeyboardInterrupt
 
 
 def _download(options: argparse.Namespace) -> None:

@@ -23,9 +23,11 @@ def say(line: str, stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     try:
         print(line, file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
         with open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise OSError(f"cannot write {stream.name}: {error.strerror}") from error
 
 
 def complain(kind: str, message: object) -> None:
@@ -45,9 +47,9 @@ def tolerate_narrow_encodings() -> None:
 def _spell(option: Option) -> str:
     if option.value is False:
         return f"--no-{option.name}"
-    return flag(option.name) + (
-        "" if option.value is None else f" {shlex.quote(str(option.value))}"
-    )
+    if option.value is None:
+        return flag(option.name)
+    return f"{flag(option.name)} {shlex.quote(str(option.value))}"
 
 
 def _by_name(error: UnicodeError) -> tuple[str, int]:

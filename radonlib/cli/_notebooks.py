@@ -1,8 +1,10 @@
 """The ``notebooks`` command."""
 
 import argparse
+from contextlib import ExitStack
 from pathlib import Path
 
+from .. import _files
 from ._console import say
 from ._handout import edition, notebooks_in
 
@@ -21,20 +23,28 @@ def add_options(command: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Write the notebooks and the pages that they link to, or nothing if one exists already."""
+    """Write the notebooks and the pages that they link to: all of them, or none."""
     # A wheel carries the book inside the package. A checkout has it alongside.
     book = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent / "book"
     sources = [*notebooks_in(book), *sorted(book.glob("reference/*.md"))]
     if not sources:
         raise OSError(f"this installation has no notebooks in {book}")
-    targets = [options.folder / source.relative_to(book) for source in sources]
-    if taken := [target for target in targets if target.exists() or target.is_symlink()]:
+    texts = {
+        options.folder / source.relative_to(book): _text(book, source, options)
+        for source in sources
+    }
+    if taken := [target for target in texts if target.exists() or target.is_symlink()]:
         raise ValueError(f"{taken[0]} exists, so nothing was written; choose another folder")
-    texts = [_text(book, source, options) for source in sources]
-    for text, target in zip(texts, targets, strict=True):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with target.open("x", encoding="utf-8") as file:
-            file.write(text)
+    with ExitStack() as undo:
+        for target, text in texts.items():
+            for folder in reversed(target.parents):
+                if not folder.exists():
+                    folder.mkdir()
+                    undo.callback(folder.rmdir)
+            undo.callback(target.unlink, missing_ok=True)
+            with _files.replacing(target) as temporary:
+                temporary.write_text(text, "utf-8")
+        undo.pop_all()
     count = sum(source.suffix == ".ipynb" for source in sources)
     say(f"Wrote {count} notebooks to {options.folder}. Open index.ipynb in JupyterLab.")
 

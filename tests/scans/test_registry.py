@@ -1,5 +1,8 @@
+import errno
 import hashlib
 import socket
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -53,6 +56,30 @@ def test_only_download_downloads_and_only_once(requests):
     rl.scans.download("set/good")
     assert requests == ["/good"]
     assert rl.scans.locate("set/good") == folder / "set/good"
+
+
+def test_a_class_can_read_what_was_downloaded(requests):
+    path = rl.scans.download("set/good") / "set/good"
+    assert path.stat().st_mode & 0o777 == 0o644
+
+
+def test_a_download_to_a_full_disk_leaves_nothing(requests, tmp_path):
+    code = f"""
+import resource, sys
+from pathlib import Path
+from radonlib.cli import main
+from radonlib.scans._examples import registry
+registry.cache_folder = lambda: Path({str(tmp_path)!r})
+registry.entries = lambda: {{"set/good": registry.{registry.entries()["set/good"]!r}}}
+for limit in range({len(CONTENT)}):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
+    assert main(["data"]) == 1
+"""
+    done = subprocess.run([sys.executable, "-B", "-c", code], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    message = f"to {tmp_path / 'set/good'}: [Errno {errno.EFBIG}] File too large"
+    assert done.stderr.count(message) == len(CONTENT)
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
 @pytest.mark.parametrize("name", ["set/changed", "set/gone"])

@@ -11,7 +11,8 @@ from ...geometry import Grid
 from .._reading.scan_file import read, read_numbers
 from . import registry, simulated
 
-_HELSINKI_GRID = Grid(512, 0.2 * 410.66 / 553.74)
+# The grid of the organisers' segmentations: a pixel is as wide as a bin is at the axis.
+_HELSINKI_GRID = Grid(512, simulated.HELSINKI_BEAM.axis_bin_width)
 _STAND_IN = "A simulated scan of another object, in the same geometry"
 
 
@@ -43,6 +44,10 @@ class Example:
 def names() -> list[str]:
     """Return the names that `load` takes.
 
+    Returns
+    -------
+    list of str
+
     Examples
     --------
     >>> rl.scans.names()[:3]
@@ -61,6 +66,11 @@ def load(name: str) -> Example:
     ----------
     name : str
         "tooth", or a Helsinki scan such as "ta_full" or "01a_limited"; see `names`.
+
+    Returns
+    -------
+    Example
+        The scan, a grid for it, any known truth, and whom to credit.
     """
     file = _scan_files()[_checks.one_of("name", name, _scan_files())]
     credit = registry.entries()[file].credit
@@ -81,9 +91,12 @@ def load(name: str) -> Example:
 
 
 def tooth_counts() -> tuple[Array, Array, Array]:
-    """Return the tooth's raw counts, flat fields and dark fields, each ``[frame, slice, bin]``.
+    """Return the tooth's raw counts, flat fields and dark fields.
 
-    They are simulated whenever ``load("tooth")`` is.
+    Returns
+    -------
+    counts, flats, darks : array
+        Each ``[frame, slice, bin]``. They are simulated whenever ``load("tooth")`` is.
     """
     import h5py
 

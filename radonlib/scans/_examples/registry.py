@@ -50,6 +50,10 @@ def locate(name: str) -> Path | None:
     ----------
     name : str
         Such as ``"tooth/tooth.h5"`` or ``"htc2022/htc2022_ta_full.mat"``.
+
+    Returns
+    -------
+    Path or None
     """
     entry = entries()[_checks.one_of("name", name, entries())]
     own = os.environ.get("RADONLIB_DATA")
@@ -66,7 +70,7 @@ def locate(name: str) -> Path | None:
 
 
 def download(*names: str) -> Path:
-    """Download the measured files that this machine lacks, and return the user's cache folder.
+    """Download the measured files that this machine lacks.
 
     This is the only function in radonlib that uses the network. All the files come to 12 MB.
 
@@ -74,6 +78,11 @@ def download(*names: str) -> Path:
     ----------
     *names : str
         Files as `locate` names them. By default, all.
+
+    Returns
+    -------
+    Path
+        The user's cache folder, to which they go.
     """
     import pooch
 
@@ -83,7 +92,8 @@ def download(*names: str) -> Path:
             try:
                 pooch.retrieve(entry.url, f"sha256:{entry.sha256}", target.name, target.parent)
             except (OSError, ValueError) as error:
-                raise OSError(f"could not download {name} from {entry.url}: {error}") from error
+                route = f"from {entry.url} to {target}"
+                raise OSError(f"could not download {name} {route}: {error}") from error
             # pooch leaves a file that only its owner can read, and a class must share these.
             target.chmod(0o644)
     return cache_folder()

@@ -21,6 +21,8 @@ _LIMITED = {
     "07a": (75, 105),
 }
 _TOOTH_BEAM = ParallelBeam(even_angles(181), 640)
+# One view of the Helsinki scanner, with the lengths that its files give, in millimetres.
+HELSINKI_BEAM = FanBeam([0.0], 560, 0.2, 410.66, 553.74 - 410.66)
 
 
 def tooth() -> Sinogram:
@@ -57,7 +59,7 @@ def helsinki(target: str, limited: bool, grid: Grid) -> tuple[Sinogram, Array]:
         body -= hole.rotated(turn)
     first, last = _LIMITED[target] if limited else (0, 360)
     angles = np.deg2rad(np.arange(first, last + 0.25, 0.5))
-    clean = (0.036 * body).sinogram(FanBeam(angles, 560, 0.2, 410.66, 553.74 - 410.66))
+    clean = (0.036 * body).sinogram(HELSINKI_BEAM.replace(angles=angles))
     with_air = clean.replace(data=clean.data + 0.014)
     scan = noise.gaussian(with_air, 0.0045, relative_to="one", seed=rng)
     return scan, body.image(grid, average=False) > 0.5
