@@ -151,6 +151,7 @@ def run(options: argparse.Namespace) -> None:
     _output.check_target(options.output, options.force, inputs)
 
     with _scan.open_scan(options) as file:
+        _scan.check_size(file)
         chosen, is_stack = _slices(options.slices, file.n_slices)
         middle = chosen[len(chosen) // 2]
         scan = _prepare.Prepared(file, options, needs_whole_views=options.method != _LOCAL)
@@ -179,7 +180,8 @@ def run(options: argparse.Namespace) -> None:
                         bar.update()
 
         whole = (len(chosen), *pixels.shape) if is_stack and file.is_stack else pixels.shape
-        remark = _output.write(options.output, images(), whole, options.force)
+        unit = file.pixel_size if options.bin_width is None else None
+        remark = _output.write(options.output, images(), whole, options.force, pixels.spacing, unit)
     sizes = " x ".join(map(str, whole))
     say(f"Wrote:    {options.output}, {sizes}, pixels {pixels.spacing:g} wide{remark}")
 

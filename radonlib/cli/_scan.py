@@ -9,10 +9,17 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from ..errors import InputError, Option
 from ..geometry import FanBeam, ParallelBeam
 from ..scans import ScanFile
+from ..scans._reading.axes import WRONG_COUNT
+from ..scans._reading.formats.angles import units_in
 from ..scans._reading.scan_file import MAX_BYTES, read_numbers
 from ._console import say
+from ._output import LEAST_PIXELS
+
+# More views than this, within a full turn's 6.3 radians taken for degrees, suggest the wrong unit.
+_FEW_VIEWS, _FEW_DEGREES = 8, 7
 
 
 def add_options(command: argparse.ArgumentParser) -> None:
@@ -58,41 +65,65 @@ def open_scan(
     options: argparse.Namespace, angles: Callable[[int], Array] | None = None
 ) -> ScanFile:
     """Open the scan as the options say. `angles` stands in if they give none."""
-    return ScanFile(
-        options.scan,
-        angles if options.angles is None else _angles(options.angles, options.decimal),
-        array=options.array,
-        axes=options.axes,
-        flat=_number_or_path(options.flat),
-        flat_after=_number_or_path(options.flat_after),
-        dark=_number_or_path(options.dark),
-        counts=False if options.no_counts else None,
-        decimal=options.decimal,
-        max_bytes=_checks.positive("--max-gb", options.max_gb) * 1e9,
-    )
+    stated: Array | Callable[[int], Array] | None = angles
+    gap = None
+    if options.angles is not None and Path(options.angles).is_file():
+        stated, gap = _listed_angles(Path(options.angles), options.decimal)
+    elif options.angles is not None:
+        stated = _even_angles(options.angles)
+    try:
+        return ScanFile(
+            options.scan,
+            stated,
+            array=options.array,
+            axes=options.axes,
+            flat=_number_or_path(options.flat),
+            flat_after=_number_or_path(options.flat_after),
+            dark=_number_or_path(options.dark),
+            counts=False if options.no_counts else None,
+            decimal=options.decimal,
+            max_bytes=_checks.positive("--max-gb", options.max_gb) * 1e9,
+        )
+    except InputError as error:
+        if gap and error.cause == WRONG_COUNT:
+            raise InputError(*error.parts, f"; {gap}", cause=error.cause) from None
+        raise
+
+
+def check_size(file: ScanFile) -> None:
+    """Refuse a scan that is too small to show anything, as it has surely been misread."""
+    n_views, n_bins = file.geometry.shape
+    if n_views < 2 or n_bins < LEAST_PIXELS:
+        raise InputError(
+            f"read as {', '.join(file.axes)}, the scan has {n_views} x {n_bins} views, bins, "
+            "which is too few for an image; if the order is another, pass ",
+            Option("axes"),
+            cause="which axes",
+        )
 
 
 def stated_geometry(file: ScanFile, options: argparse.Namespace) -> ParallelBeam | FanBeam:
     """Apply the options to the file's geometry, and note what is left to assume."""
     geometry = file.geometry
-    names = ("bin_width", "source_distance", "detector_distance", "center")
-    changes = {name: value for name in names if (value := getattr(options, name)) is not None}
-    if isinstance(geometry, ParallelBeam) and (given := changes.keys() & names[1:3]):
-        if len(given) < 2:
+    distances = {"source_distance", "detector_distance"}
+    stated = {name: getattr(options, name) for name in ("bin_width", "center", *distances)}
+    changes = {name: value for name, value in stated.items() if value is not None}
+    if isinstance(geometry, ParallelBeam) and distances & changes.keys():
+        if distances - changes.keys():
             raise ValueError("a fan beam needs both --source-distance and --detector-distance")
-        geometry = FanBeam(
-            geometry.angles,
-            geometry.n_bins,
-            **{"bin_width": 1, "center": geometry.center} | changes,
-        )
+        defaults = {"bin_width": 1, "center": geometry.center}
+        geometry = FanBeam(geometry.angles, geometry.n_bins, **defaults | changes)
     geometry = geometry.replace(**changes)
-    if not file.has_lengths:
-        file.notes += ["parallel rays (--source-distance)"] * isinstance(geometry, ParallelBeam)
-        file.notes += ["bins of width 1 (--bin-width)"] * (options.bin_width is None)
+    if isinstance(geometry, ParallelBeam):
+        file.notes.append("parallel rays (--source-distance)")
+    if not file.has_lengths and options.bin_width is None:
+        file.notes.append("bins of width 1 (--bin-width)")
     if not 0 <= geometry.center <= geometry.n_bins - 1:
         _checks.warn(f"--center is {geometry.center:g}, off the detector's {geometry.n_bins} bins")
-    if geometry.n_views > 8 and np.rad2deg(np.ptp(geometry.angles)) < 7:
-        _checks.warn("the views span less than 7 degrees; --angles is in degrees, not radians")
+    if geometry.n_views > _FEW_VIEWS and np.rad2deg(np.ptp(geometry.angles)) < _FEW_DEGREES:
+        _checks.warn(
+            f"the views span less than {_FEW_DEGREES} degrees; --angles is in degrees, not radians"
+        )
     return geometry.replace(angles=-geometry.angles) if options.reverse_angles else geometry
 
 
@@ -111,14 +142,18 @@ def describe(file: ScanFile, geometry: ParallelBeam | FanBeam, origin: str) -> N
         say(f"Assumed:  {note}")
 
 
-def _angles(text: str, decimal: str | None) -> Array | Callable[[int], Array]:
-    if Path(text).is_file():
-        values, units = read_numbers(Path(text), "angles", decimal)
-        if max(values.shape, default=1) != values.size:
-            raise ValueError(
-                f"--angles needs one list of degrees, but {text} has shape {values.shape}"
-            )
-        return values.ravel() * (1 if (units or "").startswith("rad") else np.pi / 180)
+def _listed_angles(path: Path, decimal: str | None) -> tuple[Array, str | None]:
+    """Return a file's angles in radians, and words on any lines of it that hold none."""
+    values, contents = read_numbers(path, "angles", decimal)
+    if contents.data.rank > 1:
+        raise ValueError(f"--angles needs one list of degrees, but {path} has shape {values.shape}")
+    unit = units_in(contents.data.units or "") or "deg"
+    if unit not in ("deg", "rad"):
+        raise ValueError(f"the angles in {path} are in {unit}; convert them to degrees")
+    return values.ravel() * (1 if unit == "rad" else np.pi / 180), contents.gap
+
+
+def _even_angles(text: str) -> Callable[[int], Array]:
     inclusive = ".." in text
     try:
         first, last = map(float, re.split(r"\.\.+" if inclusive else ":", text))

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import radonlib as rl
-from radonlib.errors import InputError
+from radonlib.errors import Caution, InputError
 from radonlib.scans import ScanFile
 from radonlib.scans._reading.flats import interpolate_flats
 
@@ -218,6 +218,51 @@ def test_doubtful_angles_must_be_given(tmp_path, items, message):
         rl.read(path := save(tmp_path / "a.h5", items))
     assert (caught.value.cause, caught.value.option) == ("no angles", "angles")
     assert_allclose(rl.read(path, BEAM.angles).data, STACK, atol=1e-9)
+
+
+@pytest.mark.parametrize("span", [1, 4, 6])
+def test_a_small_bare_theta_is_in_degrees(tmp_path, span):
+    degrees = np.linspace(-span / 2, span / 2, 60)
+    with pytest.warns(Caution, match=f"span {span} degrees"):
+        check(save(tmp_path / "a.h5", EXCHANGE | {"exchange/theta": degrees}), degrees)
+
+
+@pytest.mark.parametrize(
+    "degrees",
+    [DEGREES, 2 * DEGREES, DEGREES / 3, np.linspace(-60, 60, 60), np.linspace(0.1, 179.3, 60)],
+)
+def test_a_bare_theta_that_fits_radians(tmp_path, degrees):
+    check(save(tmp_path / "a.h5", EXCHANGE | {"exchange/theta": np.deg2rad(degrees)}), degrees)
+
+
+def length(name, value, units):
+    return {name: value, f"{name}@units": units}
+
+
+@pytest.mark.parametrize(
+    ("items", "metres"),
+    [
+        (nxtomo() | length(f"{DETECTOR}/x_pixel_size", 0.0065, "mm"), 6.5e-6),
+        (
+            nxtomo()
+            | length(f"{DETECTOR}/x_pixel_size", 6.5e-6, "m")
+            | length("entry/sample/x_pixel_size", 650, "nm"),
+            6.5e-7,
+        ),
+        (nxtomo() | length(f"{DETECTOR}/x_pixel_size", np.nan, "m"), None),
+        (nxtomo() | length(f"{DETECTOR}/x_pixel_size", "unknown", "m"), None),
+        (nxtomo() | {f"{DETECTOR}/x_pixel_size": 1.0}, None),
+        (
+            EXCHANGE | length("measurement/instrument/detector/actual_pixel_size_x", 2, "microns"),
+            2e-6,
+        ),
+    ],
+)
+def test_a_pixel_size_is_reported_and_changes_no_scale(tmp_path, items, metres):
+    with ScanFile(save(tmp_path / "a.h5", items)) as file:
+        assert file.pixel_size == pytest.approx(metres)
+        assert ("pixel size" in " ".join(file.notes)) == (metres is not None)
+        assert file.geometry.bin_width == 1
 
 
 def half_turn(name, vector):

@@ -1,13 +1,13 @@
-"""MATLAB, image and MRC files as laboratories write them, and what refusals carry."""
+"""MATLAB and image files as laboratories write them, and what refusals carry."""
 
 import re
 
-import mrcfile
 import numpy as np
 import psutil
 import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image, ImageOps
 from scipy.io import savemat
 
 import radonlib as rl
@@ -75,6 +75,92 @@ def test_a_palette_must_be_grey(tmp_path):
         rl.read(path, ANGLES)
 
 
+@pytest.mark.parametrize("options", [{}, {"truncate": True}, {"byteorder": ">"}])
+def test_imagejs_signed_numbers(tmp_path, options):
+    signed = {"imagej": True, "metadata": {"cf": 0, "c0": -32768.0, "c1": 1.0}}
+    stored = (VIEWS - 20 + 32768).astype("u2")
+    tifffile.imwrite(tmp_path / "a.tif", stored, **signed, **options)
+    check(rl.read(tmp_path / "a.tif", ANGLES), STACK - 20)
+    (folder := tmp_path / "views").mkdir()
+    for k, view in enumerate(stored):
+        tifffile.imwrite(folder / f"{k}.tif", view, **signed, **options)
+    with ScanFile(folder, ANGLES) as file:
+        for k in range(5):
+            check(file.read(k), STACK[k] - 20)
+
+
+@pytest.mark.parametrize("tint", [(1, 1, 1), (0, 1, 0)], ids=["grey", "green"])
+def test_imagejs_palette_is_only_for_display(tmp_path, tint):
+    palette = np.outer(tint, 65535 * np.linspace(0, 1, 256) ** 0.5).astype("u2")
+    tifffile.imwrite(tmp_path / "a.tif", VIEWS.astype("u1"), imagej=True, colormap=palette)
+    check(rl.read(tmp_path / "a.tif", ANGLES))
+
+
+@pytest.mark.parametrize(
+    "options", [{"imagej": True}, {"imagej": True, "truncate": True}, {"ome": True}, {}]
+)
+def test_channels_do_not_become_views(tmp_path, options):
+    path, options = tmp_path / "a.tif", options | {"metadata": {"axes": "ZCYX"}}
+    tifffile.imwrite(path, np.stack([VIEWS, 2 * VIEWS], axis=1), **options)
+    with pytest.raises(InputError, match="hyperstack of 12 x 2 images; save one channel"):
+        rl.read(path, rl.geometry.even_angles)
+    tifffile.imwrite(path, VIEWS[:, None], **options)
+    check(rl.read(path, ANGLES))
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_an_image_is_turned_as_pillow_turns_it(tmp_path, orientation, compression):
+    stored = STACK[0].astype("u1")
+    tag = (274, "H", 1, orientation)
+    tifffile.imwrite(tmp_path / "a.tif", stored, compression=compression, extratags=[tag])
+    picture = Image.fromarray(stored)
+    picture.getexif()[274] = orientation
+    upright = np.asarray(ImageOps.exif_transpose(picture))
+    assert (orientation == 1) == np.array_equal(upright, stored)
+    assert_array_equal(
+        rl.read(tmp_path / "a.tif", rl.geometry.even_angles(len(upright))).data, upright
+    )
+
+
+@pytest.mark.parametrize(
+    ("stored", "options"),
+    [
+        (VIEWS, {"volumetric": True}),
+        (VIEWS, {"volumetric": True, "tile": (16, 16, 16), "compression": "zlib"}),
+        (VIEWS, {"planarconfig": "separate"}),
+        (np.moveaxis(VIEWS, 0, -1), {"planarconfig": "contig"}),
+    ],
+)
+def test_a_grey_volume_in_one_page(tmp_path, stored, options):
+    tifffile.imwrite(tmp_path / "a.tif", stored, photometric="minisblack", **options)
+    check(rl.read(tmp_path / "a.tif", ANGLES))
+
+
+def test_opacity_is_no_measurement(tmp_path):
+    Image.fromarray(STACK[0].astype("u1")).convert("LA").save(tmp_path / "a.tif")
+    check(rl.read(tmp_path / "a.tif", ANGLES), STACK[0])
+
+
+@pytest.mark.parametrize(
+    ("options", "metres"),
+    [
+        ({"imagej": True, "metadata": {"unit": "micron"}}, 0.25e-6),
+        ({"imagej": True, "metadata": {"unit": "\\u00B5m"}}, 0.25e-6),
+        ({"imagej": True, "metadata": {"unit": "pixel"}}, None),
+        ({"resolutionunit": "CENTIMETER"}, 0.25e-2),
+        ({"resolutionunit": "INCH"}, None),
+    ],
+)
+def test_the_pixel_size_of_a_tiff(tmp_path, options, metres):
+    for k, view in enumerate(VIEWS):
+        tifffile.imwrite(tmp_path / f"{k}.tif", view, resolution=(4, 4), **options)
+    for path, angles in ((tmp_path, ANGLES), (tmp_path / "0.tif", range(5))):
+        with ScanFile(path, angles) as file:
+            assert file.pixel_size == pytest.approx(metres)
+            assert file.geometry.bin_width == 1
+
+
 @pytest.mark.parametrize("compression", [None, "zlib"])
 def test_flats_do_not_stay_open(tmp_path, compression):
     for k, view in enumerate(VIEWS):
@@ -99,35 +185,6 @@ def test_a_count_is_not_an_angle(tmp_path, name):
         tifffile.imwrite(tmp_path / (name.format(k) + ".tif"), view)
     with pytest.raises(InputError, match="no angles"):
         rl.read(tmp_path)
-
-
-@pytest.mark.parametrize("suffix", [".tlt", ".rawtlt"])
-@pytest.mark.parametrize("dtype", ["<f4", ">i2", "i1"])
-def test_a_tilt_series(tmp_path, suffix, dtype):
-    mrcfile.write(path := tmp_path / "a.st", VIEWS.astype(dtype))
-    check(rl.read(path, ANGLES, slices=2), STACK[2])
-    with pytest.raises(InputError, match=r"no a\.tlt or \.rawtlt"):
-        rl.read(path)
-    np.savetxt(path.with_suffix(suffix), DEGREES / 20, "%8.2f")
-    check(rl.read(path), STACK, ANGLES / 20)
-    check(rl.read(path, axes="view,bin,slice", counts=False), STACK.T, ANGLES / 20)
-    with pytest.raises(InputError, match="max_bytes="):
-        rl.read(path, max_bytes=3000)
-
-
-def test_the_headers_of_mrc_files(tmp_path):
-    mrcfile.write(path := tmp_path / "a.mrc", (6 * VIEWS).astype("u1").view("i1"))
-    content = bytearray(path.read_bytes())
-    content[152:156], content[208:216] = b"IMOD", bytes(8)
-    path.write_bytes(content)
-    check(rl.read(path, ANGLES, counts=False), 6 * STACK)
-    with mrcfile.new(path, VIEWS, overwrite=True) as file:
-        file.add_label("Tilt axis angle = 85.3, binning = 1")
-    with pytest.warns(Caution, match="85.3°"):
-        rl.read(path, ANGLES)
-    path.write_bytes(path.read_bytes()[:-9])
-    with pytest.raises(InputError, match="cut short"):
-        rl.read(path, ANGLES)
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,9 @@ def test_the_decimal_option_settles_thousands(tmp_path):
         ("a,b,c\n1,2,\n4,5,\n", "'c', has a heading but no values"),
         ("1,2,3\n4,nan,6\n", "nan at index"),
         ("".join(f"{30 * k},1,{k % 2}\n" for k in range(6)), "first column only rises"),
-        ("Dear reader,\nthere are no numbers here.\n", "none of NumPy"),
+        ("Dear reader,\nthere are no numbers here.\n", "text, but has no row"),
+        ("angle,bin0,bin1\n", "text, but has no row"),
+        ("angle,0,1,2,3\n", "text, but has no row"),
         ("\0\1\2\3binary\4\5", "none of NumPy"),
     ],
 )
@@ -197,12 +199,12 @@ def test_a_column_that_is_no_bin(tmp_path):
 )
 def test_a_log_of_angles(tmp_path, text, units):
     (tmp_path / "log").write_text(text)
-    values, found = read_numbers(tmp_path / "log", "angles")
-    assert (values.tolist(), found) == ([0, 1.5, 3], units)
+    values, contents = read_numbers(tmp_path / "log", "angles")
+    assert (values.ravel().tolist(), contents.data.units) == ([0, 1.5, 3], units)
 
 
 def test_decimal_commas_are_not_a_log(tmp_path):
     (tmp_path / "log").write_text("0,02\n1,01\n2,03\n")
     with pytest.raises(ValueError, match="decimal="):
         read_numbers(tmp_path / "log", "angles")
-    assert read_numbers(tmp_path / "log", "angles", ",")[0].tolist() == [0.02, 1.01, 2.03]
+    assert read_numbers(tmp_path / "log", "angles", ",")[0].ravel().tolist() == [0.02, 1.01, 2.03]

@@ -14,6 +14,11 @@ def from_skimage(radon_image: ArrayLike, theta: ArrayLike | None = None) -> Sino
 
     `theta` is in degrees. By default the views are spread evenly over half a turn.
 
+    Returns
+    -------
+    Sinogram
+        A parallel beam, with bins of width 1.
+
     Examples
     --------
     >>> rl.scans.from_skimage(np.zeros((64, 90))).geometry
@@ -23,7 +28,13 @@ def from_skimage(radon_image: ArrayLike, theta: ArrayLike | None = None) -> Sino
 
 
 def from_matlab(R: ArrayLike, theta: ArrayLike | None = None) -> Sinogram:
-    """Convert the result of MATLAB's ``radon``, whose axis is on bin (n − 1) // 2, from 0."""
+    """Convert the result of MATLAB's ``radon``, whose axis is on bin (n − 1) // 2, from 0.
+
+    Returns
+    -------
+    Sinogram
+        As for `from_skimage`.
+    """
     return _from_columns("R", R, theta, 1)
 
 
@@ -33,6 +44,13 @@ def to_skimage(sinogram: Sinogram) -> tuple[Array, Array]:
     The views are padded to an odd length with the axis in the middle, where the two agree. An axis
     between bins is moved onto one by a cubic spline. The values are divided by the bin width, since
     both take it as 1.
+
+    Returns
+    -------
+    columns : array
+        The views, ``[bin, view]``.
+    theta : 1-D array
+        Their angles, in degrees.
     """
     from scipy.ndimage import shift
 
@@ -44,7 +62,9 @@ def to_skimage(sinogram: Sinogram) -> tuple[Array, Array]:
         raise ValueError(f"center is {beam.center:g}, off the detector")
     half = int(np.ceil(max(beam.center, beam.n_bins - 1 - beam.center)))
     whole, fraction = divmod(half - beam.center, 1)
-    padded = np.pad(sinogram.data, [(0, 0), (int(whole), 2 * half + 1 - beam.n_bins - int(whole))])
+    before = int(whole)
+    after = 2 * half + 1 - beam.n_bins - before
+    padded = np.pad(sinogram.data, [(0, 0), (before, after)])
     views = shift(padded, (0, fraction), mode="nearest") if fraction else padded
     return views.T / beam.bin_width, np.rad2deg(beam.angles)
 

@@ -7,6 +7,15 @@ from ... import _checks
 from ..._checks import Array
 from .._remedies.strays import fill_in
 
+# All chosen by hand. Narrower views have no ends to judge by.
+_LEAST_BINS = 8
+# The share of the bins, at each end, in which air is expected.
+_RIM = 1 / 32
+# Whole numbers are counts if most near the ends exceed this, and this share of the brightest bin.
+_LEAST_COUNTS, _LEAST_SHARE = 50, 1 / 3
+# Others are if the ends exceed the middle by this factor, and reach this share of the open beam.
+_BRIGHTER, _NEARLY_OPEN = 1.02, 0.75
+
 
 def normalize(counts: ArrayLike, flat: ArrayLike, dark: ArrayLike = 0) -> Array:
     """Turn raw counts into line integrals, −log((counts − dark) / (flat − dark)).
@@ -17,6 +26,11 @@ def normalize(counts: ArrayLike, flat: ArrayLike, dark: ArrayLike = 0) -> Array:
         The readings with the object in the beam.
     flat, dark : array
         The mean readings with no object, and with no beam. They broadcast against `counts`.
+
+    Returns
+    -------
+    array
+        The line integrals, in the shape of `counts`.
 
     Notes
     -----
@@ -53,17 +67,19 @@ def normalize(counts: ArrayLike, flat: ArrayLike, dark: ArrayLike = 0) -> Array:
 def look_like_counts(data: Array) -> bool:
     """Tell whether a stack is bright where the air should be."""
     profile = data.mean(axis=(0, 1))
-    if len(profile) < 8 or data.min() < 0:
+    if len(profile) < _LEAST_BINS or data.min() < 0:
         return False
-    rim, quarter = max(len(profile) // 32, 1), len(profile) // 4
-    ends = min(np.median(profile[:rim]), np.median(profile[-rim:]))
-    # Whole numbers that stay large near the ends are counts, however uneven the beam.
+    rim = max(int(_RIM * len(profile)), 1)
+    # The upper quartile allows for a beam that is uneven, and for dead bins.
     outer = np.quantile(np.r_[profile[: 2 * rim], profile[-2 * rim :]], 0.75)
-    if outer > max(50, profile.max() / 3) and not (data % 1).any():
+    if outer > max(_LEAST_COUNTS, _LEAST_SHARE * profile.max()) and not (data % 1).any():
         return True
-    return bool(
-        ends > 1.02 * profile[quarter:-quarter].mean() and ends > 0.75 * np.quantile(data[0], 0.95)
-    )
+    ends = min(np.median(profile[:rim]), np.median(profile[-rim:]))
+    quarter = len(profile) // 4
+    middle = profile[quarter:-quarter].mean()
+    # A high quantile stands for the open beam, since the largest reading may be a stray one.
+    open_beam = np.quantile(data[0], 0.95)
+    return bool(ends > _BRIGHTER * middle and ends > _NEARLY_OPEN * open_beam)
 
 
 def _field(name: str, values: ArrayLike, readings: Array) -> Array:

@@ -26,8 +26,7 @@ def interpolate_flats(flats: ArrayLike, times: ArrayLike, views: int | ArrayLike
 
     Examples
     --------
-    >>> from radonlib.scans._flats import interpolate_flats
-    >>> interpolate_flats([[99, 50], [101, 50], [80, 60]], times=[0, 0, 2], views=3)
+    >>> rl.scans.interpolate_flats([[99, 50], [101, 50], [80, 60]], times=[0, 0, 2], views=3)
     array([[100.,  50.],
            [ 90.,  55.],
            [ 80.,  60.]])
@@ -47,5 +46,6 @@ def interpolate_flats(flats: ArrayLike, times: ArrayLike, views: int | ArrayLike
         raise ValueError(f"views must be a number or a 1-D array, not of shape {wanted.shape}")
     moments = np.unique(when)
     means = np.array([frames[when == moment].mean(axis=0) for moment in moments])
+    # Interpolating a row of the identity gives one flat's weight in each view.
     weights = np.array([np.interp(wanted, moments, one) for one in np.eye(len(moments))])
     return np.tensordot(weights.T.astype(means.dtype), means, 1)

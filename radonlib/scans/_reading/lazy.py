@@ -32,6 +32,11 @@ def lazy_volume(
         Where to reconstruct each slice.
     **parameters
         Passed to the method.
+
+    Returns
+    -------
+    dask.array.Array
+        ``[slice, row, column]``, or ``[slice, point]`` for `Points`.
     """
     if not hasattr(stack, "map_blocks"):
         raise TypeError(f"stack must be a Dask array, not {type(stack).__name__}")
@@ -46,7 +51,7 @@ def lazy_volume(
         _reconstruct,
         job=_Job(method, geometry, grid, parameters),
         chunks=(whole_slices.chunks[0], *shape),
-        drop_axis=[2] * (len(shape) == 1),
+        drop_axis=[2] if len(shape) == 1 else [],
         meta=np.empty((0,) * (len(shape) + 1), dtype),
     )
 

@@ -21,13 +21,14 @@ from .axes import ORDER, WRONG_COUNT, find_axes
 from .counts import look_like_counts, normalize
 from .flats import interpolate_flats
 from .formats import Request, open_contents
-from .formats.angles import units_in
-from .formats.contents import Frames, Lazy
+from .formats.contents import Contents, Frames, Lazy
 from .formats.refusals import no_angles, prefixed
 from .formats.stored_axis import check_axis
 
 Field: TypeAlias = ArrayLike | str | PathLike[str] | None
+# What may be loaded at once, of a scan and of a file that only accompanies one; chosen by hand.
 MAX_BYTES = 2e9
+_SMALL_FILE_BYTES = 1e8
 
 
 def read(
@@ -94,6 +95,9 @@ class ScanFile:
         1 for a single scan.
     is_stack, has_center, has_lengths : bool
         Whether the file has an axis of slices, gives a usable rotation axis, and gives its lengths.
+    pixel_size : float or None
+        The width of a detector's pixel in metres, if the file gives one that `geometry` does not
+        use. Divide an image by it for densities per metre.
     axes : tuple of str
         The order in which the file holds "slice", "view" and "bin".
     format : str
@@ -134,17 +138,13 @@ class ScanFile:
             known = contents.angles if angles is None else angles
             if known is None:
                 raise no_angles(f"it holds an array of shape {self._data.shape} and no angles")
+            n_views = None if callable(known) else np.size(known)
             try:
-                self.axes = find_axes(
-                    self._data.shape,
-                    axes or contents.axes,
-                    contents.usual_axes,
-                    None if callable(known) else np.size(known),
-                    self.notes,
-                )
+                self._settle_axes(axes or contents.axes, contents.usual_axes, n_views)
             except InputError as error:
                 if error.cause == WRONG_COUNT and angles is None:
-                    raise no_angles(str(error)) from None
+                    reason = f"{error}; {contents.gap}" if contents.gap else str(error)
+                    raise no_angles(reason) from None
                 raise
             sizes = dict(zip(self.axes, self._data.shape, strict=True))
             self.is_stack, self.n_slices = "slice" in sizes, sizes.get("slice", 1)
@@ -159,6 +159,9 @@ class ScanFile:
                 else ParallelBeam(known, sizes["bin"])
             )
             self.has_center, self.has_lengths = False, bool(contents.fan)
+            self.pixel_size = contents.pixel_size
+            if self.pixel_size:
+                self.notes.append(f"lengths ignore the file's pixel size, {self.pixel_size:.6g} m")
             self._flipped, self._view_times = contents.flipped, contents.view_times
             self.notes += [
                 f"the file says that the detector is flipped, so the {axis}s are reversed"
@@ -175,7 +178,7 @@ class ScanFile:
                 counts, contents.counts, {name for name in given if given[name] is not None}
             )
             if contents.center is not None:
-                self._settle_axis(contents.center)
+                self._settle_center(contents.center)
             self._files = files.pop_all()
 
     def __enter__(self) -> Self:
@@ -185,7 +188,13 @@ class ScanFile:
         self._files.close()
 
     def read(self, slices: int | slice | None = None) -> Sinogram:
-        """Return some slices, or all, as line integrals."""
+        """Read some slices, or all.
+
+        Returns
+        -------
+        Sinogram
+            Their line integrals. One number for `slices` gives a single 2-D scan.
+        """
         with _explaining(self._path):
             single = slices is not None and not isinstance(slices, slice)
             part = slices if isinstance(slices, slice) else slice(None)
@@ -199,33 +208,41 @@ class ScanFile:
                     f" must pick some of its {self.n_slices} slices, in rising order",
                     cause="no such slice",
                 )
-            stored = range(self.n_slices)[::-1][part][::-1] if "slice" in self._flipped else chosen
+            stored = chosen
+            if "slice" in self._flipped:
+                # They count from the file's far end, but are read in its order.
+                stored = range(self.n_slices)[::-1][part][::-1]
             part = slice(stored.start, stored[-1] + 1, stored.step)
-            name = (
-                "the data"
-                if len(chosen) == self.n_slices
-                else f"the part from slice {chosen[0]} on"
-            )
+            is_all = len(chosen) == self.n_slices
+            name = "the data" if is_all else f"the part from slice {chosen[0]} on"
             data = self._take(name, self._data, self.axes, part)
             if self._flat and self._counts:
-                dark = (
-                    self._frames("dark", self._dark, part).mean(1, keepdims=True)
-                    if self._dark
-                    else 0
-                )
+                darks = self._frames("dark", self._dark, part) if self._dark else None
+                dark = 0 if darks is None else darks.mean(axis=1, keepdims=True)
                 data = normalize(data, self._open_beam(self._flat, part), dark)
             elif self._counts is None and look_like_counts(data):
                 raise _no_flat("its views are bright at both ends, like counts, but there is")
             data = np.flip(data, tuple(ORDER.index(axis) for axis in self._flipped))
             return Sinogram(data[0] if single or not self.is_stack else data, self.geometry)
 
-    def _settle_axis(self, stored: float) -> None:
+    def _settle_axes(self, given: str | None, usual: str | None, n_views: int | None) -> None:
+        """Name the array's axes, and note their order unless it is certain."""
+        shape = self._data.shape
+        self.axes = find_axes(self._data, given, usual, n_views, self._request)
+        if not given and shape == (shape[0], shape[0]):
+            self.notes.append(f"the array {shape} is square; its axes are taken to be view, bin")
+        elif not given and (len(shape) == 3 or n_views is None):
+            self.notes.append(f"the axes of the array {shape} are {', '.join(self.axes)}")
+
+    def _settle_center(self, stored: float) -> None:
         """Use the file's axis in the sense that the data bear out."""
+        # Up to three slices, spread through the stack.
+        quarter = self.n_slices // 4
         try:
             # Whatever is wrong with these slices is reported when they are asked for.
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                sample = self.read(slice(self.n_slices // 4, None, self.n_slices // 4 + 1))
+                sample = self.read(slice(quarter, None, quarter + 1))
         except ValueError:
             self.notes.append(f"the file's axis, {stored:g}, is not used: it could not be checked")
             return
@@ -298,32 +315,24 @@ class ScanFile:
         )
         values = _checks.real_array(name, array.take(index))
         missing = tuple(axis for axis in ORDER if axis not in axes)
-        return values.reshape(values.shape + (1,) * len(missing)).transpose(
-            [(axes + missing).index(axis) for axis in ORDER]
-        )
+        values = values.reshape(values.shape + (1,) * len(missing))
+        return values.transpose([(axes + missing).index(axis) for axis in ORDER])
 
     def _frames(self, name: str, frames: Frames, part: slice) -> Array:
         """Return flats or darks as [slice, frame, bin]."""
         shape, n_bins = frames.array.shape, self.geometry.n_bins
         if prod(shape) == 1:
             return _checks.real_array(name, frames.array.whole()).reshape(1, 1, 1)
-        like_data = self.axes if len(self.axes) == len(shape) else None
         plain = ("view", "slice", "bin")
-        candidates = [
-            like_data,
-            plain[3 - len(shape) :] if shape else (),
-            # Beside a stack, an image with other rows is a wrong field, not a set of frames.
-            *([("view", "bin"), ("bin", "view")] if self.n_slices == 1 else []),
-            plain,
-        ]
+        candidates = [self.axes, plain[-len(shape) :]]
+        # Beside a stack, an image with other rows is a wrong field, not a set of frames.
+        if self.n_slices == 1:
+            candidates += [("view", "bin"), ("bin", "view")]
         for axes in [tuple(frames.axes.split(","))] if frames.axes else candidates:
-            if axes is not None and len(axes) == len(shape):
-                sizes = dict(zip(axes, shape, strict=True))
-                if (
-                    sizes.get("bin", n_bins) == n_bins
-                    and sizes.get("slice", self.n_slices) == self.n_slices
-                ):
-                    return self._take(name, frames.array, axes, part)
+            sizes = dict(zip(axes, shape, strict=False))
+            found = sizes.get("slice", self.n_slices), sizes.get("bin")
+            if len(axes) == len(shape) and found == (self.n_slices, n_bins):
+                return self._take(name, frames.array, axes, part)
         raise ValueError(
             f"{name} has shape {shape}, which does not fit {self.n_slices} slices of {n_bins} bins"
         )
@@ -331,18 +340,13 @@ class ScanFile:
 
 def read_numbers(
     path: Path, wanted: str = "scan", decimal: str | None = None
-) -> tuple[Array, str | None]:
-    """Return all the numbers in a small file, such as a list of angles, and any units it names."""
+) -> tuple[Array, Contents]:
+    """Return all the numbers in a small file, such as a mask, and what else is known of it."""
     with ExitStack() as files, _explaining(path):
-        request = Request(None, decimal, 1e8, False, wanted)
-        array = open_contents(path, request, files).data
-        request.allow(array.shape)
-        values = _checks.real_array("it", array.whole())
-        if wanted != "angles":
-            return values, array.units
-        if array.units and (unit := units_in(array.units)) not in (None, "deg", "rad"):
-            raise ValueError(f"its angles are in {unit}; convert them to degrees")
-        return values.ravel() if array.rank < 2 else values, units_in(array.units or "")
+        request = Request(None, decimal, _SMALL_FILE_BYTES, False, wanted)
+        contents = open_contents(path, request, files)
+        request.allow(contents.data.shape)
+        return _checks.real_array("it", contents.data.whole()), contents
 
 
 def _no_flat(reason: str) -> InputError:

@@ -14,6 +14,7 @@ _BY_SIGNATURE = {
     b"PK\x03\x04": arrays.read_npz,
     **dict.fromkeys(images.SIGNATURES, images.read_file),
 }
+_PACKED = {b"\x1f\x8b\x08": "gzip", b"BZh9": "bzip2"}
 
 
 def open_contents(path: Path, request: Request, files: ExitStack) -> Contents:
@@ -26,9 +27,14 @@ def open_contents(path: Path, request: Request, files: ExitStack) -> Contents:
         start = file.read(mrc.HEADER_BYTES)
     if not start:
         raise ValueError("it is empty")
+    for signature, program in _PACKED.items():
+        if start.startswith(signature):
+            raise ValueError(f"it is compressed; unpack it first, with {program} -dk")
     for signature, reader in _BY_SIGNATURE.items():
         if start.startswith(signature):
             return reader(path, request, files)
     if h5py.is_hdf5(path):
         return hdf5.read(path, request, files)
-    return (mrc.read if mrc.is_mrc(start, path.stat().st_size) else text.read)(path, request, files)
+    if mrc.is_mrc(start, path.stat().st_size):
+        return mrc.read(path, request, files)
+    return text.read(path, request, files)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .... import _checks
 from ...._checks import Array
@@ -11,10 +12,21 @@ from .contents import Lazy, Request
 from .refusals import listed, no_angles
 
 _UNIT = re.compile(r"(?<![^\W\d_])([muµμ]?rad(?=ians?|s?\b)|grad\b|gon\b|deg(?!\w*\s*[cf]\b))")
-_NO_UNIT = ("", "-", "none", "n/a", "unknown")
 _NOUNS = {"angle", "angles", "theta", "thetas", "tilts"}
 _FILLERS = {"rotation", "rot", "tilt", "projection", "proj", "view", "scan", "in", "list", "all"}
 _MOTOR = re.compile(r"(?<![a-z])(angles?|thetas?|omega|[xyz]?rot(ation|ary)?[xyz]?)(?![a-z])")
+# A full turn, and a little for rounding. Angles that span more are not in radians.
+MOST_RADIANS = 2.001 * np.pi
+# Radians by which a motor's readings may lag behind what was asked of it; chosen by hand.
+_LAG = 0.02
+# A step of this many usual ones is nearer to two than to one, so something is missing there.
+_GAP = 1.5
+
+
+def gap_in(numbers: ArrayLike) -> int | None:
+    """Return the place after which an evenly spaced series lacks a member, if it does."""
+    steps = np.abs(np.diff(numbers))
+    return int(steps.argmax()) if len(steps) and steps.max() > _GAP * np.median(steps) else None
 
 
 def words_in(name: str) -> list[str]:
@@ -27,6 +39,11 @@ def units_in(text: str) -> str | None:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text).lower().replace("°", " deg")
     named = _UNIT.search(re.sub(r"(angles?|theta)(?=rad|deg)", " ", spaced))
     return named[0] if named else None
+
+
+def is_no_unit(text: str) -> bool:
+    """Tell whether a file's word for a unit only says that there is none."""
+    return text.lower() in ("", "-", "none", "n/a", "unknown")
 
 
 def names_angles(name: str) -> bool:
@@ -52,8 +69,8 @@ def in_radians(name: str, values: object, units: str | None, notes: list[str]) -
         raise no_angles(str(error)) from error
     if len(angles) > 1 and not np.ptp(angles):
         raise no_angles(f"all the angles in {name} are equal")
-    if units is None or units.lower() in _NO_UNIT:
-        units = "degrees" if np.ptp(angles) > 2.001 * np.pi else "radians"
+    if units is None or is_no_unit(units):
+        units = "degrees" if np.ptp(angles) > MOST_RADIANS else "radians"
         notes.append(f"{name} holds the angles in {units}, to judge by their range")
     if (unit := units_in(units)) not in ("rad", "deg"):
         raise no_angles(f"{name} is in {units[:40]!r}")
@@ -66,7 +83,8 @@ def agreed_angles(arrays: Mapping[str, Lazy], request: Request, notes: list[str]
     failures = []
     for name, array in arrays.items():
         request.allow(array.shape)
-        units, said = array.units or units_in(re.split(r"[/.]", name)[-1]), list[str]()
+        units = array.units or units_in(re.split(r"[/.]", name)[-1])
+        said: list[str] = []
         try:
             found[name] = in_radians(name, array.whole(), units, said), said
         except ValueError as error:
@@ -74,8 +92,9 @@ def agreed_angles(arrays: Mapping[str, Lazy], request: Request, notes: list[str]
     if not found:
         raise failures[0]
     name, (angles, said) = next(iter(found.items()))
-    # A motor's readings lag a little behind what was asked of it.
-    if any(a.shape != angles.shape or np.ptp(a - angles) > 0.02 for a, _ in found.values()):
+    if any(a.shape != angles.shape or np.ptp(a - angles) > _LAG for a, _ in found.values()):
         raise no_angles(f"the angles could be any of {listed(found)}, which differ")
-    notes += said or [f"the angles are those in {name}"] * (len(arrays) > 1)
+    notes += said
+    if len(arrays) > 1 and not said:
+        notes.append(f"the angles are those in {name}")
     return angles

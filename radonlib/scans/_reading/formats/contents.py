@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import prod
+from math import inf, prod
 from typing import Any
 
 from ...._checks import Array
@@ -13,6 +13,22 @@ FIELD_NAMES = {
     "flat": ("flat", "flats", "white", "data_white"),
     "dark": ("dark", "darks", "data_dark"),
 }
+# Each unit of length in metres, under the names that files give it.
+_METRES = {
+    1: ("m", "meter", "metre"),
+    1e-2: ("cm",),
+    1e-3: ("mm", "millimeter", "millimetre"),
+    1e-6: ("um", "µm", "μm", "\\u00b5m", "micron", "micrometer", "micrometre"),
+    1e-9: ("nm", "nanometer", "nanometre"),
+    1e-10: ("å", "\\u00c5", "angstrom"),
+}
+
+
+def in_metres(length: float | None, unit: object) -> float | None:
+    """Convert a file's length. It is None if it is unset, or its unit is unknown."""
+    name = str(unit).lower().removesuffix("s")
+    scale = next((scale for scale, names in _METRES.items() if name in names), None)
+    return float(length) * scale if scale and length and 0 < length < inf else None
 
 
 @dataclass(frozen=True)
@@ -99,6 +115,8 @@ class Contents:
     # The axes, "bin" or "slice", along which the detector's images are mirrored.
     flipped: set[str] = field(default_factory=set)
     fan: dict[str, float] | None = None
-    # What is missing from a numbered series, which even steps of angle would not allow for.
+    # In metres. It is reported, and does not set the unit of length.
+    pixel_size: float | None = None
+    # What is missing from a numbered series of images, or from a list of angles.
     gap: str | None = None
     notes: list[str] = field(default_factory=list)

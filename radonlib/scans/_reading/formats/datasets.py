@@ -11,10 +11,13 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ....errors import InputError
-from .contents import Lazy
+from .contents import Lazy, in_metres
 from .refusals import listed
 
+# HDF5's own limit on a chain of soft links.
 _MOST_LINKS = 16
+# How many members of a numbered series are sought beyond its first gap; chosen by hand.
+_LOOK_AHEAD = 19
 
 
 def open_file(path: Path, files: ExitStack) -> Any:
@@ -103,6 +106,23 @@ def array(group: Any, name: str) -> Lazy | None:
             ) from error
 
     return Lazy(item.shape, take, attribute(item, "units") or attribute(item, "unit") or None)
+
+
+def number(group: Any, name: str) -> float | None:
+    """Return a dataset that holds one finite number or truth value."""
+    found = array(group, name)
+    if not found or found.fault or found.size != 1:
+        return None
+    value = np.ravel(found.whole())[0]
+    if isinstance(value, bytes):
+        return {b"true": 1.0, b"false": 0.0}.get(value.lower())
+    return float(value) if np.isfinite(value) else None
+
+
+def length(group: Any, name: str) -> float | None:
+    """Return a dataset that holds one length and names its unit, in metres."""
+    found = array(group, name)
+    return in_metres(number(group, name), found.units) if found and found.units else None
 
 
 def attribute(item: Any, name: str) -> str:
@@ -226,7 +246,9 @@ def _sources(dataset: Any) -> Iterator[tuple[str, str, tuple[int, ...]]]:
             count = max(len(range(starts[axis], dataset.shape[axis], strides[axis])), 1)
             # HDF5 ends the dataset at the first gap in the series, so look beyond its end.
             with ExitStack() as files:
-                later = (_source(dataset, *block(count + n), files) for n in range(1, 20))
+                later = (
+                    _source(dataset, *block(count + n), files) for n in range(1, _LOOK_AHEAD + 1)
+                )
                 count += any(not isinstance(source, str) for source in later)
         yield from ((*block(n), _last_index(layout, k)) for n in range(count))
 

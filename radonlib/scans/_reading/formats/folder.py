@@ -1,7 +1,6 @@
 """A folder of numbered images, with any flat and dark fields among them."""
 
 import re
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -11,9 +10,9 @@ import numpy as np
 
 from ...._checks import Array
 from ....errors import InputError, Option
-from .angles import in_radians, units_in
+from .angles import gap_in, in_radians, units_in
 from .contents import FIELD_NAMES, PROJECTIONS, Contents, Frames, Lazy, Request
-from .images import Page, pages_of, stack_of
+from .images import Page, pages_of, pixel_size, stack_of
 from .refusals import listed, no_choice, prefixed
 
 # A minus is a sign only where it cannot be a hyphen.
@@ -22,6 +21,9 @@ _ANGLE = re.compile(
     rf"(?i)(?P<word>(?:angle|theta|tilt)(?:[_ =]|-(?=\d))?)?(?P<number>{_NUMBER.pattern})"
     r"(?P<unit>[_ ]?(?:°|(?:deg(?:rees?)?|rad)(?![a-z])))?"
 )
+
+# Numbers in names are angles only if this share of them differ; chosen by hand, to allow repeats.
+_DISTINCT = 0.9
 
 _Series = dict[float, Path]
 
@@ -49,14 +51,14 @@ def read(path: Path, request: Request, files: ExitStack) -> Contents:
     paths = list(numbered.values())
     data = _stack(paths, replace(request, wanted="scan", axes=None))
     contents = Contents("folder of images", data, usual_axes=PROJECTIONS)
+    contents.pixel_size = pixel_size(paths[0])
     if request.needs_angles and (angles := _angles(paths, contents.notes)) is not None:
         contents.angles, contents.axes = angles, PROJECTIONS
     contents.notes.append(f"the {len(paths)} images run from {paths[0].name} to {paths[-1].name}")
     contents.flat, contents.dark = frames("flat"), frames("dark")
     contents.notes += [f"{n} is a {role} field" for n, role in roles.items() if role != "scan"]
-    steps = np.diff(list(numbered))
-    if len(steps) and steps.max() > 1.5 * np.median(steps):
-        contents.gap = f"the numbering jumps after {paths[steps.argmax()].name}"
+    if (gap := gap_in(list(numbered))) is not None:
+        contents.gap = f"the numbering jumps after {paths[gap].name}"
     return contents
 
 
@@ -67,7 +69,7 @@ def _angles(paths: list[Path], notes: list[str]) -> Array | None:
         values, unit = np.array([float(m["number"]) for m in column]), column[0]["unit"]
         # "tilt_001" only counts the images, and "180deg" in every name describes the whole scan.
         counts = not unit and values.min() >= 0 and np.median(np.diff(values, prepend=-1)) == 1
-        if not counts and len(set(values)) > max(0.9 * len(values), 1):
+        if not counts and len(set(values)) > max(_DISTINCT * len(values), 1):
             notes.append("the angles are those in the names of the images")
             return in_radians("each name", values, unit and units_in(unit), notes)
     return None
@@ -127,32 +129,34 @@ def _pages(file: Path, request: Request, files: ExitStack) -> list[Page]:
 def _stack(paths: list[Path], request: Request) -> Lazy:
     """Return the images as one array. No file stays open, as there may be thousands."""
     # A stack is read a few rows at a time, so each file is parsed only once if it can be mapped.
-    mapped: dict[tuple[Path, int], Callable[[], Array]] = {}
+    mapped: dict[tuple[Path, int], Page] = {}
     is_scan = request.wanted == "scan"
+    with ExitStack() as files:
+        shape = _pages(paths[0], request, files)[0].shape
 
-    def load(file: Path, index: int) -> Array:
+    def take(file: Path, index: int, part: tuple[slice, ...]) -> Array:
         if (file, index) in mapped:
-            return mapped[file, index]()
+            return mapped[file, index].take(part)
         with ExitStack() as files:
             pages = _pages(file, request, files)
             if is_scan and len(pages) != 1:
                 raise ValueError(
                     f"{file.name} has {len(pages)} pages; a folder needs one to a file"
                 )
+            page = pages[index]
+            if page.shape != shape:
+                raise ValueError(f"{file.name} has shape {page.shape}, but {paths[0].name} {shape}")
+            if page.is_mapped:
+                mapped[file, index] = page
             try:
-                image = pages[index][1]()
+                return page.take(part)
             except (OSError, RuntimeError, ValueError) as error:
                 raise prefixed(f"{file.name} is unreadable: ", error) from error
-            if isinstance(image, np.memmap):
-                mapped[file, index] = pages[index][1]
-            return image
 
     def count(file: Path) -> int:
         with ExitStack() as files:
             return 1 if is_scan else len(_pages(file, request, files))
 
-    places = [(file, index) for file in paths for index in range(count(file))]
-    shape = load(*places[0]).shape
     return stack_of(
-        [(shape, partial(load, *place)) for place in places], [file.name for file, _ in places]
+        [Lazy(shape, partial(take, file, k)) for file in paths for k in range(count(file))]
     )

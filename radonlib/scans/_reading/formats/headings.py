@@ -1,7 +1,7 @@
 """The words around a table's numbers: its headings, a row of units, and columns of notes."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from .angles import units_in
 
@@ -27,7 +27,8 @@ def headings(
     """Return the names and the units of the columns, from the lines above the numbers."""
     # The heading may be a comment, as NumPy writes it.
     lines = [line.lstrip("# ") for line in above if line.strip(' \t;,|"')]
-    upper, lower = ([], [], *map(split, lines[-2:]))[-2:]
+    upper = split(lines[-2]) if len(lines) > 1 else []
+    lower = split(lines[-1]) if lines else []
     # Where spaces set cells apart, anything in brackets has been joined to the cell before it.
     units = lower[0].split() if len(lower) == 1 else lower
     is_units = any(map(UNIT.fullmatch, units)) or len(set(units)) <= 2 < len(units)
@@ -46,7 +47,15 @@ def angle_column(names: list[str], units: list[str]) -> int | None:
         for k, name in enumerate(names)
         if units_in(f"{name} {units[k]}") and (units[k] or _ONLY_IN_UNITS.fullmatch(name))
     ]
-    return named[0] if named else angular[0] if len(angular) == 1 else None
+    if named:
+        return named[0]
+    return angular[0] if len(angular) == 1 else None
+
+
+def _are_words(cells: Iterator[str]) -> bool:
+    """Tell whether there are cells, and none is a number or stands for one."""
+    are_words = (not (NUMBER.fullmatch(cell) or _FAILED_VALUE.fullmatch(cell)) for cell in cells)
+    return next(are_words, False) and all(are_words)
 
 
 def without_notes(body: list[Row], names: list[str]) -> tuple[list[Row], list[int]]:
@@ -56,13 +65,8 @@ def without_notes(body: list[Row], names: list[str]) -> tuple[list[Row], list[in
     for k in range(width):
         name = names[k] if k < len(names) else ""
         filled = (cells[k] for _, cells in body if k < len(cells) and cells[k])
-        first = next(filled, None)
-        if NOTES_HEADING.fullmatch(name) or (
-            first is not None
-            and not (ANGLE_HEADING.search(name) or re.search(r"\d", name))
-            and not (NUMBER.fullmatch(first) or _FAILED_VALUE.fullmatch(first))
-            and not any(NUMBER.fullmatch(c) or _FAILED_VALUE.fullmatch(c) for c in filled)
-        ):
+        may_be_measured = ANGLE_HEADING.search(name) or re.search(r"\d", name)
+        if NOTES_HEADING.fullmatch(name) or (not may_be_measured and _are_words(filled)):
             holds_words.add(k)
     if not names:
         # With no heading, words between two columns of numbers may stand for a dead bin.

@@ -17,6 +17,8 @@ from .refusals import no_angles
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
+# Enough of a compressed variable to inflate its first tag.
+_PEEK_BYTES = 4096
 
 
 def read(path: Path, request: Request, files: ExitStack) -> Contents:
@@ -72,7 +74,8 @@ def _declared_bytes(path: Path) -> int:
             kind, size = tag.unpack(head)
             end = file.tell() + size
             if kind == _COMPRESSED:
-                size = tag.unpack(zlib.decompressobj().decompress(file.read(4096), tag.size))[1]
+                inner = zlib.decompressobj().decompress(file.read(_PEEK_BYTES), tag.size)
+                _, size = tag.unpack(inner)
             total += size
             file.seek(end)
     return total

@@ -16,6 +16,7 @@ def from_named_arrays(format: str, arrays: Mapping[str, Lazy], request: Request)
 
     An array that has several names must be the same object under each.
     """
+    # Each array's group, and its own name.
     places = {key: re.split(r"[/.](?=[^/.]*$)", "/" + key) for key in arrays}
     roles = {
         key: _role(name, arrays[key])
@@ -29,16 +30,19 @@ def from_named_arrays(format: str, arrays: Mapping[str, Lazy], request: Request)
         near = [key for key in keys if places[key][0] == places[scan][0]]
         return near or [key for key in keys if not places[key][0]]
 
+    def may_be_scan(key: str) -> bool:
+        return arrays[key].rank >= 2 or bool(
+            arrays[key].fault and _SCAN_NAME.search(places[key][1])
+        )
+
     found = [key for key, role in roles.items() if role == request.wanted]
     if request.wanted == "scan":
         companions = {id(arrays[key]) for key, role in roles.items() if role != "scan"}
-        found = [
-            key
-            for key in found
-            if id(arrays[key]) not in companions
-            and (arrays[key].rank >= 2 or (arrays[key].fault and _SCAN_NAME.search(places[key][1])))
-        ] or [key for key in found if arrays[key].fault][:1]
-    found = found or ([] if request.wanted == "scan" else list(arrays))
+        scans = [key for key in found if id(arrays[key]) not in companions and may_be_scan(key)]
+        # With no scan, a broken link is the likeliest place for it.
+        found = scans or [key for key in found if arrays[key].fault][:1]
+    elif not found:
+        found = list(arrays)
     is_single = len({id(arrays[key]) for key in found}) == 1
     if request.wanted != "scan" and not is_single:
         raise ValueError(f"it holds {listed(found)}; save the {request.wanted} alone")
@@ -62,7 +66,8 @@ def from_named_arrays(format: str, arrays: Mapping[str, Lazy], request: Request)
         if not lists and is_single and request.array is None:
             lists = [key for key, role in roles.items() if role == "angles"]
             lists = [k for k in lists if arrays[k].fault or arrays[k].size in contents.data.shape]
-            contents.notes += [f"the angles are those in {key}" for key in lists if len(lists) == 1]
+            if len(lists) == 1:
+                contents.notes.append(f"the angles are those in {lists[0]}")
         if lists:
             candidates = {key: arrays[key] for key in fitting or lists}
             contents.angles = agreed_angles(candidates, request, contents.notes)

@@ -8,13 +8,15 @@ import numpy as np
 from ...._checks import Array
 from .angles import agreed_angles, may_be_angles, units_in
 from .contents import PROJECTIONS, Contents, Frames, Lazy, Request
-from .datasets import array, attribute, groups, member, subgroups
-from .refusals import no_angles
+from .datasets import array, attribute, groups, length, member, number, subgroups
+from .refusals import listed, no_angles
 
 _VIEW, _FLAT, _DARK, _UNUSED = range(4)
 # What half a turn of the detector about x, y or z reverses. The beam runs along z, or ESRF's x.
 _MCSTAS = ({"slice"}, {"bin"}, {"slice", "bin"})
 _ESRF = ({"slice", "bin"}, {"slice"}, {"bin"})
+# A turn is a flip if it is within this share of 180°, which allows for π written as 3.14.
+_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,10 @@ def read(scan: Scan, request: Request) -> Contents:
         contents.dark = Frames(frames(_DARK), PROJECTIONS)
     if request.needs_angles and len(views):
         contents.angles = _angles(scan, keys, request, contents.notes)
-    contents.center = _number(scan.detector, "x_rotation_axis_pixel_position")
+    contents.center = number(scan.detector, "x_rotation_axis_pixel_position")
+    # Where there is a lens, the size at the sample is not the detector's.
+    sizes = length(scan.entry, "sample/x_pixel_size"), length(scan.detector, "x_pixel_size")
+    contents.pixel_size = sizes[0] or sizes[1]
     contents.flipped = _flipped(scan)
     return contents
 
@@ -124,7 +129,8 @@ def _scans_in(entry: Any, detectors: dict[str, Any]) -> dict[str, Scan]:
         for name, scan in whole.items()
         if scan.holder != scan.detector or by_detector[scan.detector.id] == name
     }
-    distinct = dict({s.holder[s.signal].id: (name, s) for name, s in distinct.items()}.values())
+    by_frames = {scan.holder[scan.signal].id: name for name, scan in distinct.items()}
+    distinct = {name: distinct[name] for name in by_frames.values()}
     # With no frames, keep the one whose refusal says most.
     broken = (s for s in scans.values() if (data := array(s.holder, s.signal)) and data.fault)
     return distinct or {"": next(broken, next(iter(scans.values())))}
@@ -157,7 +163,8 @@ def _angles(scan: Scan, keys: Array, request: Request, notes: list[str]) -> Arra
             if values.rank == 1 and values.size in sizes and np.ptp(of_views(values).whole())
         }
         if motors:
-            notes += [f"the angles are those in {key}" for key in motors if len(motors) == 1]
+            if len(motors) == 1:
+                notes.append(f"the angles are those in {listed(motors)}")
             return agreed_angles(motors, request, notes)
     for values in (own, *(array(group, key) for group, key in axes)):
         if values and values.fault:
@@ -168,29 +175,19 @@ def _angles(scan: Scan, keys: Array, request: Request, notes: list[str]) -> Arra
 def _flipped(scan: Scan) -> set[str]:
     """Return the axes along which the detector's images are mirrored."""
     flags = {"bin": "x_flipped", "slice": "y_flipped"}
-    flipped = {axis for axis, name in flags.items() if _number(scan.detector, name)}
+    flipped = {axis for axis, name in flags.items() if number(scan.detector, name)}
     turned: set[str] = set()
     system = attribute(scan.entry, "NeXus_Coordinate_System").lower()
     moves = subgroups(scan.detector).get("transformations", ())
     for name in moves:
-        if not (angle := _number(moves, name)):
+        if not (angle := number(moves, name)):
             continue
         move = moves[name]
         half = np.pi if units_in(attribute(move, "units")) == "rad" else 180
         along = np.flatnonzero(np.ravel(move.attrs.get("vector", ())))
         is_turn = attribute(move, "transformation_type") == "rotation"
-        if is_turn and np.isclose(abs(angle), half, rtol=1e-3) and len(along) == 1:
+        if is_turn and np.isclose(abs(angle), half, rtol=_ROUNDING) and len(along) == 1:
             # ESRF's writer used these names before it began to state its system.
             is_esrf = system == "esrf" or (not system and name in ("rx", "ry", "rz"))
             turned ^= (_ESRF if is_esrf else _MCSTAS)[along[0]]
     return flipped | turned
-
-
-def _number(group: Any, name: str) -> float | None:
-    found = array(group, name)
-    if not found or found.fault or found.size != 1:
-        return None
-    value = np.ravel(found.whole())[0]
-    if isinstance(value, bytes):
-        return {b"true": 1.0, b"false": 0.0}.get(value.lower())
-    return float(value) if np.isfinite(value) else None

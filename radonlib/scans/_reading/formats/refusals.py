@@ -5,13 +5,15 @@ from collections.abc import Iterable
 from ....errors import Explained, InputError, Option
 
 NO_ANGLES = "no angles"
+# The characters in a line of a message, and the most names that it lists.
+_LINE, _MOST_NAMES = 100, 8
 
 
 def listed(names: Iterable[str]) -> str:
     """Join as many names as fit on two lines, and count the rest."""
-    everything = [name if len(name) <= 100 else "…" + name[-99:] for name in names]
-    shown = everything[:8]
-    while len(", ".join(shown)) > 200:
+    everything = [name if len(name) <= _LINE else "…" + name[1 - _LINE :] for name in names]
+    shown = everything[:_MOST_NAMES]
+    while len(", ".join(shown)) > 2 * _LINE:
         shown.pop()
     rest = len(everything) - len(shown)
     return (", ".join(shown) or "nothing") + (f" and {rest} more" if rest else "")

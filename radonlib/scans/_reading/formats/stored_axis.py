@@ -6,7 +6,10 @@ from ...._sinogram import Sinogram
 from ..._beam import checked_beam
 from ..._diagnosis.center import find_center
 
+# Chosen by hand. More views than this only slow the search for the axis.
 _ENOUGH_VIEWS = 500
+# A reading agrees with the data to within this many bins, or this share of a wide detector.
+_NEAR_BINS, _NEAR_SHARE = 0.75, 1 / 500
 
 
 def check_axis(stored: float, sample: Sinogram, mirrored: bool) -> tuple[float | None, str]:
@@ -32,6 +35,6 @@ def check_axis(stored: float, sample: Sinogram, mirrored: bool) -> tuple[float |
             return stored, f"{subject} counts from the first pixel; the data cannot confirm it"
         return None, f"{subject} is not used: the data do not show from where it counts"
     way = min(readings, key=lambda way: abs(readings[way] - found))
-    if abs(readings[way] - found) > max(0.75, last / 500):
+    if abs(readings[way] - found) > max(_NEAR_BINS, _NEAR_SHARE * last):
         return None, f"{subject} is not used: the data put the axis at bin {found:g}"
     return readings[way], f"{subject} counts {way}, to judge by the data"

@@ -31,23 +31,29 @@ _COMMENT = re.compile(r"\s*#(?![A-ZÀ-Ý¡¿/0]+[!?]|N/?[AV]\b|#+[;,\t])")
 _SPACED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _PAIR = re.compile(r"\s*[+-]?\d+(,\d+)?\s*")
 _FOREIGN = "it is none of NumPy, TIFF, PNG, HDF5, MATLAB, MRC or a text table of numbers"
+_NO_NUMBERS = "it is text, but has no row of measurements"
+# Chosen by hand: the bytes that parsing takes for each byte of text, the last lines that are
+# tried with each delimiter, and the first bytes that show the encoding.
+_ROOM = 16
+_TRIAL_LINES = 20
+_TRIAL_BYTES = 4096
+# Fewer cells than this may count 0, 1, 2 by accident.
+_LEAST_NUMBERED = 4
 
 
 def read(path: Path, request: Request, files: ExitStack) -> Contents:
     """Return a table with a row for each view."""
-    # Parsing takes many times the room of the text.
-    request.allow((path.stat().st_size,), 16)
+    request.allow((path.stat().st_size,), _ROOM)
     text = re.split(r"\r\n?|\n", _decode(path.read_bytes()))
     lines = [
         (number, line)
         for number, line in enumerate(text, 1)
         if line.strip(' \t;,|"') and not _COMMENT.match(line)
     ]
-    delimiter = max(
-        _DELIMITERS, key=lambda d: sum(_numbers(_split(line, d)) for _, line in lines[-20:])
-    )
+    trial = [line for _, line in lines[-_TRIAL_LINES:]]
+    delimiter = max(_DELIMITERS, key=lambda d: sum(_numbers(_split(line, d)) for line in trial))
     # In a list of angles, "1,5" is an index and an angle, or a single number.
-    pairs = request.wanted == "angles" and all(_PAIR.fullmatch(line) for _, line in lines[-20:][1:])
+    pairs = request.wanted == "angles" and all(map(_PAIR.fullmatch, trial[1:]))
     if pairs and request.decimal == ",":
         delimiter = ";"
     body = _body([(number, _split(line, delimiter)) for number, line in lines])
@@ -68,13 +74,21 @@ def read(path: Path, request: Request, files: ExitStack) -> Contents:
         raise ValueError(f"its last column, {names[-1][:40]!r}, has a heading but no values")
     if request.wanted != "angles":
         set_labels_apart(contents, table, names, units, request)
-    elif min(table.shape) == 1:
+        return contents
+
+    if min(table.shape) == 1:
         contents.data = replace(contents.data, units=units_in(" ".join(names + units)))
     else:
         contents.data = angles_in_log(table, names, units)
         steps = np.diff(table[:, -1])
         if pairs and not request.decimal and len(names) != 2 and steps.min() <= 0 <= steps.max():
             raise _which_mark(f"on line {start}, the comma could set off decimals or a column")
+    numbers = [number for number, _ in body]
+    if len(bad := np.argwhere(~np.isfinite(contents.data.whole()))):
+        raise ValueError(f"the angle on line {numbers[bad[0, 0]]} is not finite")
+    # An empty or spoilt cell looks like an empty row or a title, until the angles are counted.
+    if skipped := sorted(set(range(1, numbers[-1])) - set(numbers)):
+        contents.gap = f"{path.name} has no angle on line {listed(map(str, skipped))}"
     return contents
 
 
@@ -88,7 +102,8 @@ def _decode(content: bytes) -> str:
     encoding = next(
         (name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8-sig"
     )
-    start = content[:4096]
+    start = content[:_TRIAL_BYTES]
+    # Half the bytes of Latin text in UTF-16 are 0.
     if encoding == "utf-8-sig" and start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
@@ -133,7 +148,7 @@ def _body(rows: list[Row]) -> list[Row]:
     if not widths:
         widths = [count for _, cells in rows if (count := _numbers(cells))]
     if not widths:
-        raise ValueError(_FOREIGN)
+        raise ValueError(_NO_NUMBERS)
     width = int(np.argmax(np.bincount(widths)))
 
     def counts_up(cells: list[str]) -> bool:
@@ -146,7 +161,7 @@ def _body(rows: list[Row]) -> list[Row]:
         numbering = [[str(k + first) for k in range(len(labels))] for first in (0, 1)]
         # A spreadsheet may have sorted them as text.
         numbering += [sorted(names) for names in numbering]
-        if len(labels) > 3 and labels in numbering and len(rows) > index + 1:
+        if len(labels) >= _LEAST_NUMBERED and labels in numbering and len(rows) > index + 1:
             return len(labels) < len(cells) or not _follows_on(cells, rows[index + 1][1])
         # A note, however long, does not make a title of the row that it ends.
         noted = (
@@ -168,7 +183,7 @@ def _body(rows: list[Row]) -> list[Row]:
 
     first = next((index for index in range(len(rows)) if not is_title(index)), None)
     if first is None:
-        raise ValueError(_FOREIGN)
+        raise ValueError(_NO_NUMBERS)
     return rows[first:]
 
 
@@ -197,7 +212,8 @@ def _decimal(body: list[Row], delimiter: str, given: str | None) -> str:
 
 
 def _convert(body: list[Row], decimal: str) -> Array:
-    other, (first, top) = ".,"[decimal == "."], body[0]
+    other = "," if decimal == "." else "."
+    first, top = body[0]
     grouped = re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{decimal}\d+)?")
     table = np.empty((len(body), len(top)))
     for row, (number, cells) in zip(table, body, strict=True):
