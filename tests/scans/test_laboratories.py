@@ -108,6 +108,13 @@ def test_channels_do_not_become_views(tmp_path, options):
     check(rl.read(path, ANGLES))
 
 
+def test_one_channel_of_a_series_in_several_files(tmp_path):
+    series = tifffile.OmeXml()
+    series.addimage("f4", (2, *VIEWS.shape), (24, 1, 1, 5, 16, 1), axes="CZYX")
+    tifffile.imwrite(tmp_path / "a.tif", VIEWS, description=series.tostring(), metadata=None)
+    check(rl.read(tmp_path / "a.tif", ANGLES))
+
+
 @pytest.mark.parametrize("orientation", range(1, 9))
 @pytest.mark.parametrize("compression", [None, "zlib"])
 def test_an_image_is_turned_as_pillow_turns_it(tmp_path, orientation, compression):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -121,7 +122,7 @@ def pages_of(path: Path, request: Request, files: ExitStack) -> list[Page]:
     if not pages:
         raise OSError("it has no image")
     if len(pages) > 1:
-        _check_one_stack(tiff)
+        _check_one_stack(tiff, len(pages))
     calibration = _calibration(tiff)
     return [replace(page, calibration=calibration) for page in pages]
 
@@ -219,14 +220,15 @@ def _check_complete(tiff: "TiffFile") -> None:
         raise OSError(f"it holds {len(tiff.pages)} of its {declared} images")
 
 
-def _check_one_stack(tiff: "TiffFile") -> None:
+def _check_one_stack(tiff: "TiffFile", n_images: int) -> None:
     """Refuse a hyperstack, whose pages take turns among its channels or times."""
     if not (tiff.is_imagej or tiff.is_ome or tiff.is_shaped):
         return
     series = tiff.series[0]
     # The last axes are those of one page.
     lengths = [n for n in series.shape[: -series.keyframe.ndim] if n > 1]
-    if len(lengths) > 1:
+    # An OME series may run on into other files, each with one channel.
+    if len(lengths) > 1 and prod(lengths) <= n_images:
         raise ValueError(
             f"it is a hyperstack of {' x '.join(map(str, lengths))} images; "
             "save one channel, at one time, as a stack of its own"
