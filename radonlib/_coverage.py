@@ -56,6 +56,12 @@ def arc_weights(angles: Array, period: float) -> Array:
     return weights
 
 
+def covered_share(angles: Array) -> float:
+    """Return the share of the half turn that the views cover: 1, less any missing wedges."""
+    share: float = arc_weights(angles, np.pi).sum() / np.pi
+    return share
+
+
 def sphere_weights(normals: Array) -> Array:
     """Return the area of each normal's Voronoi cell on the sphere, where n and −n are one view."""
     from scipy.spatial import KDTree, SphericalVoronoi

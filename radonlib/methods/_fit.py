@@ -17,28 +17,32 @@ def fit_term(
     shape: tuple[int, ...],
     width: float,
 ) -> tuple[_solver.Term, float]:
-    """Return ½‖Ax − g‖², and its curvature at the finest scale.
+    """Return the term ½‖Ax − g‖², and its curvature ‖AᵀKA‖, where K is the ramp filter.
 
-    The unknown x has this `shape`, and covers a region of this `width`.
+    The unknown x has this `shape`, and covers a region of this `width`. K sets the size of the dual
+    step at each frequency. It is a preconditioner, and does not change the minimum.
     """
-    geometry, data = scan.geometry, scan.data
+    geometry = scan.geometry
+    data = scan.data
     # AAᵀ falls as 1/ω until the views no longer overlap in frequency, and is flat from there on.
+    # K is its inverse, up to a factor. Frequencies are in radians per bin.
     overlap = 2 * geometry.n_views * geometry.axis_bin_width / width
     omega = np.pi * (np.arange(geometry.n_bins) + 1) / geometry.n_bins
     ramp = (omega / (omega + overlap)).astype(data.dtype)
 
-    def scaled(views: Array, factor: Array) -> Array:
-        return np.asarray(fft.idct(factor * fft.dct(views)))
+    def filtered(views: Array, response: Array) -> Array:
+        return np.asarray(fft.idct(response * fft.dct(views)))
 
-    def normal(image: Array) -> Array:
-        return transpose(scaled(forward(image), ramp))
+    def normal_operator(image: Array) -> Array:
+        return transpose(filtered(forward(image), ramp))
 
-    curvature = _solver.largest_eigenvalue(normal, np.empty(shape, data.dtype))
+    curvature = _solver.largest_eigenvalue(normal_operator, np.empty(shape, data.dtype))
     if curvature == 0:
         raise ValueError("no ray meets the grid; check center, and the units of the grid")
 
-    def ascend(y: Array, views: Array, step: float) -> Array:
-        gain = ramp * (step / curvature)
-        return np.asarray(y + scaled(views - data - y, gain / (1 + gain)))
+    # p ← (p + σ(Ax − g)) / (1 + σ), frequency by frequency. At the minimum p is Ax − g.
+    def dual_step(p: Array, views: Array, step: float) -> Array:
+        sigma = ramp * (step / curvature)
+        return np.asarray(p + filtered(views - data - p, sigma / (1 + sigma)))
 
-    return _solver.Term(forward, transpose, ascend), curvature
+    return _solver.Term(forward, transpose, dual_step), curvature

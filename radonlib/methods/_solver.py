@@ -10,8 +10,16 @@ from .._checks import Array
 from .._progress import progress_bar
 from ..errors import Caution, Option
 
+# Each step is lengthened by this factor. Any factor below 2 converges; this one was chosen by hand.
 _RELAXATION = 1.8
+# ‖∇‖² ≤ 8 for the differences to the next row and column: 4 for each direction.
+GRADIENT_NORM_SQUARED = 8.0
+# A few steps of Lanczos's method fall short of the largest eigenvalue, and the margin makes up for
+# that. tests/methods/test_tv.py checks the pair against SciPy's eigenvalue.
 _LANCZOS_STEPS = 7
+_LANCZOS_MARGIN = 1.15
+# A new Lanczos vector this much shorter than its image is float32's rounding.
+_LANCZOS_BREAKDOWN = 1e-5
 
 
 class ConvergenceWarning(Caution):
@@ -22,13 +30,14 @@ class ConvergenceWarning(Caution):
 class Term:
     """A convex function F(Kx) of the unknown x.
 
-    `ascend(y, Kx, step)` is the proximal step on the conjugate of F. The step is in units of
-    1/‖K‖², so that the solver needs no norms.
+    `forward` applies K, and `adjoint` Kᵀ. The term has a dual variable p, and
+    ``dual_step(p, Kx, step)`` returns prox(p + σKx), with the proximal map of σF*, where F* is the
+    conjugate of F. It sets σ = step / ‖K‖² itself, so that the solver needs no norms.
     """
 
     forward: Callable[[Array], Array]
     adjoint: Callable[[Array], Array]
-    ascend: Callable[[Array, Array, float], Array]
+    dual_step: Callable[[Array, Array, float], Array]
 
 
 @dataclass(frozen=True)
@@ -49,52 +58,65 @@ class Stopping:
 
 
 def minimise(
-    x: Array,
-    prox: Callable[[Array], Array],
-    terms: Sequence[Term],
-    step: float,
-    stopping: Stopping,
-    picture: Callable[[Array], Array] = np.copy,
+    x: Array, prox: Callable[[Array], Array], terms: Sequence[Term], step: float, stopping: Stopping
 ) -> Array:
-    """Minimise G(x) + Σ F(Kx) by the over-relaxed method of Chambolle and Pock.
+    """Minimise G(x) + Σ F(Kx) from a start x, by the over-relaxed method of Chambolle and Pock.
 
-    `prox` is the proximal map of step · G. The iteration stops when x moves by less than the
-    tolerance, relative to its size, and the pull of the dual variables on it has settled too.
+    `step` is the primal step ν, and `prox` the proximal map of νG. The iteration stops when x moves
+    by less than the tolerance, relative to its size, and the dual variables have settled too.
     """
-    dual_step = 1 / (step * len(terms))
+    # Convergence needs ν Σ σ‖K‖² ≤ 1. The terms have equal shares of that.
+    dual_share = 1 / (step * len(terms))
     duals: list[Array] = [np.zeros_like(term.forward(x)) for term in terms]
-    pull, best = np.zeros_like(x), prox(x)
+    descent = np.zeros_like(x)
+    estimate = prox(x)
     with progress_bar(stopping.max_iterations, "iterations", stopping.progress) as bar:
         for _ in range(stopping.max_iterations):
-            ahead = 2 * best - x
-            for term, y in zip(terms, duals, strict=True):
-                y += _RELAXATION * (term.ascend(y, term.forward(ahead), dual_step) - y)
-            move = _RELAXATION * (best - x)
-            x, last_pull = x + move, pull
-            pull = step * np.asarray(sum(t.adjoint(y) for t, y in zip(terms, duals, strict=True)))
-            best = prox(x - pull)
+            # The dual step, p ← prox(p + σKx̄), is taken at the extrapolated point x̄.
+            extrapolated = 2 * estimate - x
+            for term, dual in zip(terms, duals, strict=True):
+                stepped = term.dual_step(dual, term.forward(extrapolated), dual_share)
+                dual += _RELAXATION * (stepped - dual)
+            move = _RELAXATION * (estimate - x)
+            x = x + move
+
+            # The primal step: the new estimate is prox(x − ν Σ Kᵀp).
+            last_descent = descent
+            adjoints = (term.adjoint(dual) for term, dual in zip(terms, duals, strict=True))
+            descent = step * np.asarray(sum(adjoints))
+            estimate = prox(x - descent)
             if stopping.callback is not None:
-                stopping.callback(picture(best))
-            change = float(np.hypot(norm(move), norm(pull - last_pull)))
-            # With a solution of zero, only the pull has a size to compare with.
-            size = max(norm(best), norm(pull))
+                stopping.callback(estimate.copy())
+
+            change = float(np.hypot(norm(move), norm(descent - last_descent)))
+            # With a solution of zero, only the descent has a size to compare with.
+            size = max(norm(estimate), norm(descent))
             if change <= stopping.tolerance * size:
-                return best
+                return estimate
             bar.update()
     if stopping.tolerance > 0:
-        seen = (
-            f"not converged after {stopping.max_iterations} iterations: the relative change is "
-            f"{change / size if size else np.inf:.1e}, and the tolerance {stopping.tolerance:g}. "
-        )
-        advice = "Raise ", Option("max_iterations"), " or ", Option("tolerance")
-        _checks.warn(ConvergenceWarning(seen, *advice, cause="not converged"))
-    return best
+        _warn_not_converged(change / size if size else np.inf, stopping)
+    return estimate
+
+
+def _warn_not_converged(change: float, stopping: Stopping) -> None:
+    seen = (
+        f"not converged after {stopping.max_iterations} iterations: the relative change is "
+        f"{change:.1e}, and the tolerance {stopping.tolerance:g}. "
+    )
+    advice = "Raise ", Option("max_iterations"), " or ", Option("tolerance")
+    _checks.warn(ConvergenceWarning(seen, *advice, cause="not converged"))
+
+
+def dot(first: Array, second: Array) -> float:
+    """Return the sum of the products of two arrays' entries, added in float64."""
+    # BLAS would wake its own threads, which then compete with numba's.
+    return float(np.einsum("i,i", first.ravel(), second.ravel(), dtype=float))
 
 
 def norm(array: Array) -> float:
     """Return the Euclidean norm."""
-    # BLAS would wake its own threads, which then compete with numba's.
-    return float(np.sqrt(np.einsum("i,i", array.ravel(), array.ravel(), dtype=float)))
+    return float(np.sqrt(dot(array, array)))
 
 
 def gradient(image: Array) -> Array:
@@ -119,31 +141,39 @@ def variation_term(
     weight: float,
     forward: Callable[[Array], Array] = gradient,
     adjoint: Callable[[Array], Array] = gradient_adjoint,
-    norm_squared: float = 8.0,
+    norm_squared: float = GRADIENT_NORM_SQUARED,
 ) -> Term:
     """Return weight · Σ |Kx|, where K gives a 2-vector for each pixel."""
 
-    def ascend(y: Array, field: Array, step: float) -> Array:
-        y = y + (step / norm_squared) * field
-        length = np.sqrt(y[0] ** 2 + y[1] ** 2)
-        return np.asarray(y * (weight / np.maximum(length, weight)))
+    # λ|v| is the largest p·v with |p| ≤ λ. So p climbs along Kx, and is cut back to that length.
+    def dual_step(p: Array, field: Array, step: float) -> Array:
+        p = p + (step / norm_squared) * field
+        length = np.sqrt(p[0] ** 2 + p[1] ** 2)
+        return np.asarray(p * (weight / np.maximum(length, weight)))
 
-    return Term(forward, adjoint, ascend)
+    return Term(forward, adjoint, dual_step)
 
 
 def largest_eigenvalue(matrix: Callable[[Array], Array], like: Array) -> float:
-    """Return a safe estimate for a positive semi-definite map, by a few steps of Lanczos's."""
+    """Return a safe estimate for a positive semi-definite map M, by the method of Lanczos.
+
+    M acts on arrays with the shape and dtype of `like`.
+    """
     # A projector's largest eigenvalue often stands alone, with a nearly constant eigenvector.
     vector = 1 + np.random.default_rng(0).standard_normal(like.shape).astype(like.dtype)
-    vector, before, length = vector / norm(vector), np.zeros_like(vector), 0.0
+    vector = vector / norm(vector)
+    previous = np.zeros_like(vector)
+    beta = 0.0
     tridiagonal = np.zeros((_LANCZOS_STEPS + 1, _LANCZOS_STEPS + 1))
     for k in range(_LANCZOS_STEPS):
-        image = matrix(vector)
-        size = float(np.einsum("i,i", image.ravel(), vector.ravel(), dtype=float))
-        image = image - size * vector - length * before
-        length = norm(image)
-        tridiagonal[k, k], tridiagonal[k + 1, k] = size, length
-        if length <= 1e-5 * size:
+        # The three-term recurrence: βₖ vₖ₊₁ = Mvₖ − αₖ vₖ − βₖ₋₁ vₖ₋₁, with αₖ = vₖ·Mvₖ.
+        product = matrix(vector)
+        alpha = dot(product, vector)
+        remainder = product - alpha * vector - beta * previous
+        beta = norm(remainder)
+        tridiagonal[k, k] = alpha
+        tridiagonal[k + 1, k] = beta
+        if beta <= _LANCZOS_BREAKDOWN * alpha:
             break
-        vector, before = image / length, vector
-    return 1.15 * float(np.linalg.eigvalsh(tridiagonal[:-1, :-1])[-1])
+        previous, vector = vector, remainder / beta
+    return _LANCZOS_MARGIN * float(np.linalg.eigvalsh(tridiagonal[:-1, :-1])[-1])

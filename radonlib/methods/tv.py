@@ -13,14 +13,17 @@ from ..geometry import Grid, Planes
 from ..transform._project import Projector
 from . import _pixels, _solver
 from ._fit import fit_term
-from ._pixels import pixel_grid
 from ._risk import slice_by_slice
 
 __all__ = ["choose", "tv"]
 
-# Both were set by trials on phantoms and on the Helsinki training scans.
+# These two were set by trials on phantoms and on the Helsinki training scans.
+# Pixels cannot draw an edge. That counts as noise, of this share of a view's change over a pixel.
 _EDGE_ERROR = 0.25
+# The penalty alone moves a pixel by about this share of the object's density in one step.
 _STEP_SHARE = 0.1
+# The limit on the step when the weight is small, in units of 1 / curvature. Chosen by hand.
+_LONGEST_STEP = 100
 
 
 def tv(
@@ -63,6 +66,11 @@ def tv(
     progress : bool
         Show a progress bar, once the run has taken a few seconds.
 
+    Returns
+    -------
+    ndarray
+        The density, with the grid's shape; for a stack, with the slices in front.
+
     Notes
     -----
     With A the matrix of `project`, p the side of a pixel, and ∇f the differences to the next row
@@ -83,25 +91,33 @@ def tv(
     pixels = _pixels.covering_grid(sinogram, grid)
     stopping = _solver.Stopping(tolerance, max_iterations, callback, progress)
     low, high = _pixels.bounds(bounds, pixels)
-    first = _pixels.image("start", 0 if start is None else start, pixels)
+    first_image = _pixels.image("start", 0 if start is None else start, pixels)
     if weight is not None:
         weight = _checks.non_negative("weight", weight)
-    mix = _mixing(metric)
-    projector, width = Projector(sinogram.geometry, pixels), 2 * pixels.radius + pixels.spacing
+    row_column_metric = _for_rows_and_columns(metric)
+    projector = Projector(sinogram.geometry, pixels)
+    width = 2 * pixels.radius + pixels.spacing
 
     def solve(scan: Sinogram) -> Array:
         dtype = scan.data.dtype
-        strength = pixels.spacing * (choose(scan, pixels)["weight"] if weight is None else weight)
+        # The first term is the misfit, ½‖Af − g‖².
         fit, curvature = fit_term(scan, projector.forward, projector.transpose, pixels.shape, width)
-        # A step moves a pixel by a small share of the object's density, under the full pull of TV.
-        density = float(np.abs(scan.data).max()) / width
-        step = min(
-            _STEP_SHARE * density / strength if strength and density else np.inf, 100 / curvature
-        )
+        terms = [fit]
+        step = _LONGEST_STEP / curvature
+
+        # The second is the penalty, λp Σ|∇f|.
+        chosen_weight = choose(scan, pixels)["weight"] if weight is None else weight
+        strength = pixels.spacing * chosen_weight
+        if strength > 0:
+            terms.append(_penalty(strength, row_column_metric, dtype))
+            typical_density = float(np.abs(scan.data).max()) / width
+            if typical_density > 0:
+                step = min(step, _STEP_SHARE * typical_density / strength)
+
+        # The proximal map of the bounds is to clip.
         limits = low.astype(dtype), high.astype(dtype)
-        terms = [fit, _variation(strength, mix, dtype)] if strength else [fit]
         return _solver.minimise(
-            first.astype(dtype), lambda x: x.clip(*limits), terms, step, stopping
+            first_image.astype(dtype), lambda image: image.clip(*limits), terms, step, stopping
         )
 
     return slice_by_slice(solve, sinogram)
@@ -113,6 +129,11 @@ def choose(sinogram: Sinogram, grid: Grid | None = None) -> dict[str, float]:
     The weight is proportional to the noise that backprojection leaves in a pixel. The noise is
     that found in the data, together with the error of drawing edges with pixels.
 
+    Returns
+    -------
+    dict
+        ``{"weight": λ}``.
+
     Examples
     --------
     >>> scan = rl.phantoms.disc(20).sinogram(rl.ParallelBeam(rl.geometry.even_angles(30), 65))
@@ -120,39 +141,49 @@ def choose(sinogram: Sinogram, grid: Grid | None = None) -> dict[str, float]:
     >>> rl.methods.tv.choose(low)["weight"] < rl.methods.tv.choose(high)["weight"]
     True
     """
-    pixels, geometry = pixel_grid(sinogram, grid), sinogram.geometry
-    bins = max(pixels.spacing / geometry.axis_bin_width, 1)
-    noise = _roughness.measure(sinogram)
-    deviation, views = noise.deviation, sinogram.data[..., noise.bins]
-    slope = np.diff(views, prepend=views[..., :1]).astype(float)
-    # With a wedge missing, TV shrinks the unseen edges unopposed, so it is used more sparingly.
+    pixels = _pixels.pixel_grid(sinogram, grid)
+    geometry = sinogram.geometry
     assert not isinstance(geometry, Planes)
-    covered = _coverage.arc_weights(geometry.angles, np.pi).sum() / np.pi
-    edges = bins * np.sqrt(max(np.mean(slope**2) - 2 * deviation**2, 0))
-    return {
-        "weight": float(
-            np.hypot(deviation, _EDGE_ERROR * covered**2 * edges) * np.sqrt(geometry.n_views * bins)
-        )
-    }
+    bins_per_pixel = max(pixels.spacing / geometry.axis_bin_width, 1)
+    noise = _roughness.measure(sinogram)
+
+    # Noise adds 2σ² to the mean squared step from bin to bin. The rest comes from the object.
+    views = sinogram.data[..., noise.bins]
+    steps = np.diff(views, prepend=views[..., :1]).astype(float)
+    object_step = np.sqrt(max(np.mean(steps**2) - 2 * noise.deviation**2, 0))
+    change_per_pixel = bins_per_pixel * object_step
+    # With a wedge missing, TV shrinks the unseen edges unopposed, so it is used more sparingly.
+    covered = _coverage.covered_share(geometry.angles)
+    edge_error = _EDGE_ERROR * covered**2 * change_per_pixel
+
+    # λ = error × √n, since the independent errors of the n rays through a pixel add in squares.
+    error_per_ray = np.hypot(noise.deviation, edge_error)
+    rays_per_pixel = geometry.n_views * bins_per_pixel
+    return {"weight": float(error_per_ray * np.sqrt(rays_per_pixel))}
 
 
-def _mixing(metric: ArrayLike | None) -> Array | None:
+def _for_rows_and_columns(metric: ArrayLike | None) -> Array | None:
     """Return the metric as it acts on differences to the next row and column."""
     if metric is None:
         return None
     matrix = _checks.real_array("metric", metric)
     if matrix.shape != (2, 2) or not matrix.any():
         raise ValueError("metric must be a 2 by 2 matrix that is not zero")
+    # ∂f/∂x is the difference to the next column, and ∂f/∂y minus that to the next row.
     return np.asarray(matrix @ [[0, 1], [-1, 0]])
 
 
-def _variation(strength: float, mix: Array | None, dtype: np.dtype[Any]) -> _solver.Term:
-    if mix is None:
+def _penalty(strength: float, metric: Array | None, dtype: np.dtype[Any]) -> _solver.Term:
+    """Return the term strength · Σ|∇f|, or with a metric M, strength · Σ|M∇f|."""
+    if metric is None:
         return _solver.variation_term(strength)
-    matrix = mix.astype(dtype)
-    return _solver.variation_term(
-        strength,
-        lambda image: np.einsum("ij,jkl->ikl", matrix, _solver.gradient(image)),
-        lambda field: _solver.gradient_adjoint(np.einsum("ji,jkl->ikl", matrix, field)),
-        8 * float(np.linalg.norm(mix, 2)) ** 2,
-    )
+    matrix = metric.astype(dtype)
+
+    def forward(image: Array) -> Array:
+        return np.asarray(np.einsum("ij,jkl->ikl", matrix, _solver.gradient(image)))
+
+    def adjoint(field: Array) -> Array:
+        return _solver.gradient_adjoint(np.einsum("ji,jkl->ikl", matrix, field))
+
+    norm_squared = _solver.GRADIENT_NORM_SQUARED * float(np.linalg.norm(metric, 2)) ** 2
+    return _solver.variation_term(strength, forward, adjoint, norm_squared)

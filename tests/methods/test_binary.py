@@ -55,6 +55,25 @@ def test_with_no_outline_it_beats_thresholded_tv(views):
     assert wrong[0] < wrong[1]
 
 
+def small_ring(outer, inner, span):
+    ring = disc(outer, (2, 1)) - disc(inner, (2, 1))
+    beam = rl.ParallelBeam(np.deg2rad(np.arange(0, span + 1, 2)), 48)
+    scan = rl.noise.gaussian(ring.sinogram(beam, average=True), 0.01, seed=0)
+    return scan, ring.image(rl.Grid(48)) > 0.5
+
+
+def test_a_small_ring_from_forty_degrees_is_better_than_by_tv():
+    scan, truth = small_ring(10, 5, 40)
+    by_tv = segment(rl.tv(scan, bounds=(0, None), tolerance=3e-3))
+    assert matthews(rl.binary(scan) > 0.5, truth) > matthews(by_tv, truth)
+
+
+def test_a_search_that_fails_is_reported(recwarn):
+    scan, truth = small_ring(12, 9, 60)
+    is_right = matthews(rl.binary(scan) > 0.5, truth) > 0.9
+    assert [w.message.cause for w in recwarn] == ([] if is_right else ["does not fit"])
+
+
 def test_the_units_of_length_and_density_do_not_matter():
     scaled = rl.Sinogram(700 * FEW.data.astype("f4"), FEW.geometry.replace(bin_width=0.01))
     share = rl.binary(scaled, rl.Grid(64, 0.01), "disc", 0.04, 0.06)
