@@ -7,14 +7,17 @@ import numpy as np
 
 from .._checks import Array
 from ..geometry import FanBeam, ParallelBeam
-from . import _kernels
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
 def pixel_matrix(geometry: ParallelBeam | FanBeam, centres: Array, side: float) -> "csr_array":
-    """Return the weights of `project`, for square pixels at any centres."""
+    """Return the weights of square pixels at any centres.
+
+    For parallel rays they are those of `project`. In a fan each pixel has a shadow of its own here,
+    and they differ a little. Stored factorisations rest on these weights, so they must not change.
+    """
     unit = geometry.axis_bin_width
 
     def entries(view: int) -> tuple[Array, Array]:
@@ -53,12 +56,27 @@ def radial_matrix(
     return _assemble(geometry, entries)
 
 
-def _shadows(geometry: ParallelBeam | FanBeam, view: int, centres: Array, side: float) -> Array:
-    unit, convergence = geometry.axis_bin_width, 0.0
-    if isinstance(geometry, FanBeam):
-        convergence = unit / geometry.source_distance
+def _shadows(
+    geometry: ParallelBeam | FanBeam, view: int, centres: Array, side: float
+) -> tuple[Array, Array, Array]:
+    """Return the ends and heights of the pixels' shadows, on an axis where bin k is [k, k + 1].
+
+    A pixel is flattened onto whichever of its mid-lines faces the ray best. Those tile a row or a
+    column, so the shadows leave no gaps and the mass is kept.
+    """
+    unit = geometry.axis_bin_width
+    x, y = centres[:, :1], centres[:, 1:]
     cos, sin = np.cos(geometry.angles[view]), np.sin(geometry.angles[view])
-    return _kernels.shadows(centres / unit, cos, sin, side / unit, geometry.center, convergence)
+    s = x * cos + y * sin
+    # The ray from the source to the pixel, along the central ray and across it, over D
+    D = geometry.source_distance if isinstance(geometry, FanBeam) else np.inf
+    depth, aside = 1 + (y * cos - x * sin) / D, s / D
+    facing = (
+        side / unit * np.maximum(abs(depth * cos + aside * sin), abs(depth * sin - aside * cos))
+    )
+    middle = geometry.center + 0.5 + s / (unit * depth)
+    width = facing / depth**2
+    return middle - width / 2, middle + width / 2, np.hypot(depth, aside) / facing
 
 
 def _covering(low: Array, high: Array) -> Array:

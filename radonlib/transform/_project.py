@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _layout, _threads
+from .. import _checks, _layout
 from .._checks import Array
 from .._sinogram import Sinogram
 from ..geometry import FanBeam, Geometry, Grid
 from ..geometry._beams import check_geometry
-from . import _kernels, _lanes, _vectors
-from ._batches import Batch, batches
+from . import _lanes
+from ._crossings import Crossings
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
+
+# Timed at 512²: a sweep of all eight lanes costs as much as this many views of the general kernel.
+_VIEWS_PER_SWEEP = 3
 
 
 def project(image: ArrayLike, geometry: Geometry, grid: Grid | None = None) -> Sinogram:
@@ -30,10 +33,16 @@ def project(image: ArrayLike, geometry: Geometry, grid: Grid | None = None) -> S
     grid : Grid, optional
         Where the pixels lie. By default a pixel is as wide as a bin at the axis.
 
+    Returns
+    -------
+    Sinogram
+        The mean line integral over each bin, with the geometry.
+
     Notes
     -----
-    The model is distance-driven: each pixel casts a box-shaped shadow, and each bin takes the part
-    that falls on it. With parallel rays, every view that sees the whole image has exactly its mass.
+    The model is distance-driven: a bin takes the part of each row of pixels that lies between its
+    two edges, or of each column if the rays cross those more steeply. With parallel rays, every
+    view that sees the whole image has exactly its mass.
 
     Examples
     --------
@@ -59,6 +68,11 @@ def operator(geometry: Geometry, grid: Grid | None = None) -> "LinearOperator":
 
     ``rmatvec`` is the exact transpose, as iterative solvers need. It differs from `backproject`,
     which weights the views to approximate an integral over the directions.
+
+    Returns
+    -------
+    scipy.sparse.linalg.LinearOperator
+        A row for each bin of each view, and a column for each pixel.
 
     Examples
     --------
@@ -88,77 +102,41 @@ def operator(geometry: Geometry, grid: Grid | None = None) -> "LinearOperator":
 
 
 class Projector:
-    """A geometry and a grid, ready for the kernels."""
+    """The matrix A of one geometry and one grid, as the functions `forward` and `transpose`."""
 
     def __init__(self, geometry: Geometry, grid: Grid) -> None:
         if not isinstance(grid, Grid):
             raise TypeError(f"grid must be a Grid to hold pixels, not {type(grid).__name__}")
         _layout.resolve_grid(grid, geometry)
-        unit = geometry.axis_bin_width
-        convergence = 0.0
-        if isinstance(geometry, FanBeam):
-            if grid.radius + grid.spacing >= geometry.source_distance:
-                raise ValueError(
-                    f"grid reaches {grid.radius + grid.spacing:g} from the axis, which puts the "
-                    f"source (source_distance {geometry.source_distance:g}) inside it"
-                )
-            convergence = unit / geometry.source_distance
-        starts, spacing = _layout.rows(grid, unit)
-        self.grid = grid
-        self._views_shape = geometry.shape
-        self._rows_shape = (len(starts), grid.shape[-1])
-        self._starts, self._spacing = starts, spacing
-        self._detector = (geometry.center, convergence)
-        self._work = len(starts) * grid.shape[-1] * geometry.n_views
-        self._folding = None
-        if _lanes.suits(geometry, grid):
-            folding = _lanes.Folding(
-                geometry.normals, geometry.n_bins, geometry.center, grid.shape, spacing
+        if isinstance(geometry, FanBeam) and grid.radius + grid.spacing >= geometry.source_distance:
+            raise ValueError(
+                f"grid reaches {grid.radius + grid.spacing:g} from the axis, which puts the "
+                f"source (source_distance {geometry.source_distance:g}) inside it"
             )
-            # A sweep of all eight lanes costs about half as much again as a view on its own.
-            self._folding = folding if 1.5 * folding.sweeps < geometry.n_views else None
-        self._batches = [] if self._folding else batches(geometry, grid)
-        self._scale = np.float64(grid.spacing**grid.ndim / unit)
+        self.grid, self._views_shape = grid, geometry.shape
+        # A pixel of density 1 adds its area, over the bin's width, to the bins that it shades.
+        self._scale = np.float64(grid.spacing**grid.ndim / geometry.axis_bin_width)
+        self._kernel = _quickest_kernel(geometry, grid)
 
     def forward(self, image: Array) -> Array:
-        rows = np.ascontiguousarray(self._scale * image.reshape(self._rows_shape))
-        if self._folding:
-            return self._folding.project(rows).astype(image.dtype, copy=False)
-        views = np.empty(self._views_shape, image.dtype)
-        for batch in self._batches:
-            found = self._scatter(rows, batch)
-            for k, symmetry in enumerate(batch.symmetries):
-                views[batch.views[k]] = symmetry.bins(found[:, k])
-        return views
+        """Return A times the image, as ``[view, bin]``."""
+        views = self._kernel.project(image.reshape(self.grid.shape))
+        views *= self._scale
+        return views.astype(image.dtype, copy=False)
 
     def transpose(self, views: Array) -> Array:
-        scaled = self._scale * views.reshape(self._views_shape)
-        rows = self._folding.transpose(scaled) if self._folding else np.zeros(self._rows_shape)
-        for batch in self._batches:
-            for symmetry, found in zip(batch.symmetries, self._gather(scaled, batch), strict=True):
-                symmetry.image(rows)[:] += found
-        return rows.reshape(self.grid.shape).astype(views.dtype, copy=False)
+        """Return Aᵀ times the views, in the grid's shape."""
+        image = self._kernel.transpose(self._scale * views.reshape(self._views_shape))
+        return image.astype(views.dtype, copy=False)
 
-    def _scatter(self, rows: Array, batch: Batch) -> Array:
-        images = tuple(np.ascontiguousarray(symmetry.image(rows)) for symmetry in batch.symmetries)
-        views = np.zeros((len(batch.normals), len(images), self._views_shape[1]))
-        pixels = (images, self._starts, self._spacing)
 
-        def run(part: slice) -> None:
-            _kernels.scatter(*pixels, batch.normals[part], *self._detector, views[part])
-
-        _threads.share(run, len(views), self._work)
-        return views
-
-    def _gather(self, views: Array, batch: Batch) -> Array:
-        images, n_bins = np.empty((len(batch.symmetries), *self._rows_shape)), views.shape[1]
-        padded = np.zeros((len(batch.normals), len(images), 2 * n_bins + _vectors.GROUP))
-        for k, symmetry in enumerate(batch.symmetries):
-            padded[:, k, :n_bins] = symmetry.bins(views[batch.views[k]])
-        rays = (self._spacing, batch.normals, *self._detector)
-
-        def run(part: slice) -> None:
-            _kernels.gather(tuple(images[:, part]), self._starts[part], *rays, padded)
-
-        _threads.share(run, len(self._starts), self._work)
-        return images
+def _quickest_kernel(geometry: Geometry, grid: Grid) -> _lanes.Folding | Crossings:
+    """Return the kernel for symmetric parallel views if enough of them are, or the general one."""
+    if _lanes.suits(geometry, grid):
+        spacing = grid.spacing / geometry.axis_bin_width
+        folding = _lanes.Folding(
+            geometry.normals, geometry.n_bins, geometry.center, grid.shape, spacing
+        )
+        if _VIEWS_PER_SWEEP * folding.sweeps < geometry.n_views:
+            return folding
+    return Crossings(geometry, grid)

@@ -1,96 +1,163 @@
-"""The few operations on short vectors that the kernels need.
+"""The three operations on short vectors that the kernels need.
 
-numba would unroll a loop over four or eight numbers into scalar code, so these are written in
-LLVM's own terms. None checks its bounds, and all indices count in an array's flat storage.
+numba would turn these loops into scalar code, so they are written in LLVM's own terms. Each says
+in its docstring what it computes. None checks its bounds, and all indices count in an array's flat
+storage.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-LANES = 8
-GROUP = 4
+LANES = 8  # the symmetries of a square
+GROUP = 4  # edges taken at once: the float64 numbers in a register of AVX2
+BLOCK = 8  # lines taken at once: their running sums stay in the cache while all edges pass
+
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 
 
-class _Code:
-    """Builds instructions on vectors of `length` numbers."""
+@dataclass(frozen=True)
+class _Vector:
+    """A vector in the code that is being written. Arithmetic on it writes the instructions."""
 
-    def __init__(self, context: Any, builder: Any, dtype: Any, length: int) -> None:
-        self.context, self.builder, self.dtype = context, builder, dtype
-        self.vector = ir.VectorType(context.get_value_type(dtype), length)
-        self.align = dtype.bitwidth // 8
+    builder: Any
+    value: Any
 
-    def address(self, kind: Any, array: Any, index: Any) -> Any:
-        data = self.context.make_array(kind)(self.context, self.builder, array).data
-        return self.builder.bitcast(self.builder.gep(data, [index]), self.vector.as_pointer())
+    # "contract" lets a product and a sum become one instruction.
+    def __add__(self, other: "_Vector") -> "_Vector":
+        return _Vector(self.builder, self.builder.fadd(self.value, other.value, flags=["contract"]))
 
-    def load(self, address: Any) -> Any:
-        return self.builder.load(address, align=self.align)
+    def __sub__(self, other: "_Vector") -> "_Vector":
+        return _Vector(self.builder, self.builder.fsub(self.value, other.value, flags=["contract"]))
 
-    def spread(self, value: Any, kind: Any) -> Any:
-        number, vector = self.context.cast(self.builder, value, kind, self.dtype), self.vector(None)
-        for lane in range(self.vector.count):
-            vector = self.builder.insert_element(vector, number, ir.IntType(32)(lane))
-        return vector
+    def __mul__(self, other: "_Vector") -> "_Vector":
+        return _Vector(self.builder, self.builder.fmul(self.value, other.value, flags=["contract"]))
 
-    def product(self, a: Any, b: Any) -> Any:
-        return self.builder.fmul(a, b, flags=["contract"])
+    def pick(self, comparison: str, other: "_Vector") -> "_Vector":
+        """Return the lesser of two in each place for "<", and the greater for ">"."""
+        is_mine = self.builder.fcmp_ordered(comparison, self.value, other.value)
+        return _Vector(self.builder, self.builder.select(is_mine, self.value, other.value))
 
-    def add_to(self, address: Any, vector: Any) -> None:
-        total = self.builder.fadd(self.load(address), vector, flags=["contract"])
-        self.builder.store(total, address, align=self.align)
+    def shuffle(self, other: "_Vector", places: list[int]) -> "_Vector":
+        """Return some places of the two vectors, laid end to end."""
+        mask = ir.VectorType(_INT32, len(places))(places)
+        return _Vector(self.builder, self.builder.shuffle_vector(self.value, other.value, mask))
 
-    def pick(self, comparison: str, a: Any, b: Any) -> Any:
-        return self.builder.select(self.builder.fcmp_ordered(comparison, a, b), a, b)
-
-    def overlaps(self, low: Any, high: Any) -> Any:
-        """Return the lengths that [low, high] shares with [0, 1], [1, 2], and so on."""
-        starts, ends = (self.vector([k + 0.0 for k in range(j, GROUP + j)]) for j in (0, 1))
-        top = self.pick("<", self.spread(high, types.float64), ends)
-        bottom = self.pick(">", self.spread(low, types.float64), starts)
-        return self.pick(">", self.builder.fsub(top, bottom), self.vector(None))
+    def filled(self, number: Any) -> "_Vector":
+        """Return a vector like this one, with the same number in every place."""
+        vector = self.value.type(None)
+        for place in range(self.value.type.count):
+            vector = self.builder.insert_element(vector, number, _INT32(place))
+        return _Vector(self.builder, vector)
 
 
-def _blend(typing: Any, out: Any, i: Any, table: Any, k: Any, weight: Any) -> Any:
-    """Add to the 8 numbers at out[i] a blend of those at table[k] and the 8 that follow."""
+@dataclass(frozen=True)
+class _Pointer:
+    """A place in an array. Adding an index moves it."""
 
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        code = _Code(context, builder, out.dtype, LANES)
-        source = code.address(table, *given[2:4])
-        low, high = code.load(source), code.load(builder.gep(source, [ir.IntType(32)(1)]))
-        rise = code.product(code.spread(given[4], weight), builder.fsub(high, low))
-        code.add_to(code.address(out, *given[:2]), builder.fadd(low, rise, flags=["contract"]))
+    builder: Any
+    address: Any
 
-    return types.void(out, types.intp, table, types.intp, weight), generate
+    def __add__(self, index: Any) -> "_Pointer":
+        index = _INT64(index) if isinstance(index, int) else index
+        return _Pointer(self.builder, self.builder.gep(self.address, [index]))
+
+    def load(self, length: int) -> _Vector:
+        return _Vector(self.builder, self.builder.load(self._to_vector(length), align=1))
+
+    def store(self, vector: _Vector) -> None:
+        self.builder.store(vector.value, self._to_vector(vector.value.type.count), align=1)
+
+    def add(self, vector: _Vector) -> None:
+        self.store(self.load(vector.value.type.count) + vector)
+
+    def _to_vector(self, length: int) -> Any:
+        return self.builder.bitcast(
+            self.address, ir.VectorType(self.address.type.pointee, length).as_pointer()
+        )
 
 
-def _shadow(typing: Any, out: Any, i: Any, low: Any, high: Any, value: Any) -> Any:
-    """Add to the 4 numbers at out[i] the value, times each bin's overlap with [low, high]."""
+def _arguments(context: Any, builder: Any, signature: Any, given: Any) -> list[Any]:
+    """Return an operation's arguments, with a pointer to the start of each array."""
+    return [
+        _Pointer(builder, context.make_array(kind)(context, builder, value).data)
+        if isinstance(kind, types.Array)
+        else value
+        for kind, value in zip(signature.args, given, strict=True)
+    ]
 
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        code = _Code(context, builder, out.dtype, GROUP)
-        shares = code.product(code.overlaps(*given[2:4]), code.spread(given[4], value))
-        code.add_to(code.address(out, *given[:2]), shares)
 
-    return types.void(out, types.intp, low, high, value), generate
+def _blend(typing: Any, out: Any, i: Any, table: Any, k: Any, share: Any) -> Any:
+    """out[i : i + 8] += (1 − share) · table[k : k + 8] + share · table[k + 8 : k + 16]"""
+
+    def generate(*call: Any) -> None:
+        out, i, table, k, share = _arguments(*call)
+        low, high = (table + k).load(LANES), (table + k + LANES).load(LANES)
+        (out + i).add(low + low.filled(share) * (high - low))
+
+    return types.void(out, types.intp, table, types.intp, out.dtype), generate
 
 
-def _covered(
-    typing: Any, out: Any, i: Any, low: Any, high: Any, value: Any, bins: Any, k: Any
-) -> Any:
-    """Do as `add_shadow`, and multiply by the 4 numbers at bins[k] too."""
+def _crossings(
+    t: _Vector, terms: _Pointer, n_cells: Any
+) -> Iterator[tuple[list[Any], _Vector, _Vector]]:
+    """Yield for each line of a block the cells that 4 edges cross, how far in, and its weight.
 
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        code = _Code(context, builder, out.dtype, GROUP)
-        shares = code.product(code.overlaps(*given[2:4]), code.spread(given[4], value))
-        values = code.load(code.address(bins, *given[5:]))
-        code.add_to(code.address(out, *given[:2]), code.product(shares, values))
+    `terms[line]` is the line's offset, scale and weight. A cell is given as its index in a table
+    with ``n_cells + 2`` entries for each line.
+    """
+    builder = t.builder
+    zero, end = t.filled(ir.DoubleType()(0)), t.filled(builder.sitofp(n_cells, ir.DoubleType()))
+    for line in range(BLOCK):
+        offset, scale, weight = (
+            t.filled(builder.load((terms + 3 * line + k).address)) for k in range(3)
+        )
+        place = (offset + scale * t).pick(">", zero).pick("<", end)
+        whole = builder.fptosi(place.value, ir.VectorType(_INT32, GROUP))
+        share = place - _Vector(builder, builder.sitofp(whole, t.value.type))
+        start = builder.mul(_INT64(line), builder.add(n_cells, _INT64(2)))
+        cells = [builder.extract_element(whole, _INT32(k)) for k in range(GROUP)]
+        yield [builder.add(start, builder.zext(cell, _INT64)) for cell in cells], share, weight
 
-    return types.void(out, types.intp, low, high, value, bins, types.intp), generate
+
+def _read(typing: Any, found: Any, j: Any, t: Any, terms: Any, sums: Any, n: Any) -> Any:
+    """found[j : j + 4] = Σ weight · sums[line], interpolated where the edges t[j : j + 4] cross"""
+
+    def generate(*call: Any) -> None:
+        found, j, t, terms, sums, n_cells = _arguments(*call)
+        edges = (t + j).load(GROUP)
+        total = edges.filled(ir.DoubleType()(0))
+        for cells, share, weight in _crossings(edges, terms, n_cells):
+            # The sums at both ends of a cell come in one load, and are then sorted.
+            a, b, c, d = ((sums + cell).load(2) for cell in cells)
+            ac, bd = a.shuffle(c, [0, 1, 2, 3]), b.shuffle(d, [0, 1, 2, 3])
+            low, high = ac.shuffle(bd, [0, 4, 2, 6]), ac.shuffle(bd, [1, 5, 3, 7])
+            total += weight * (low + share * (high - low))
+        (found + j).store(total)
+
+    return types.void(found, types.intp, t, terms, sums, types.intp), generate
+
+
+def _drop(typing: Any, steps: Any, j: Any, t: Any, terms: Any, tally: Any, n: Any) -> Any:
+    """tally[line, cell] += weight · steps[j : j + 4] · (1, share), where t[j : j + 4] cross"""
+
+    def generate(*call: Any) -> None:
+        steps, j, t, terms, tally, n_cells = _arguments(*call)
+        step = (steps + j).load(GROUP)
+        for cells, share, weight in _crossings((t + j).load(GROUP), terms, n_cells):
+            whole = weight * step
+            part = whole * share
+            for edge, cell in enumerate(cells):
+                # A cell holds two numbers, so its index counts twice.
+                (tally + cell + cell).add(whole.shuffle(part, [edge, GROUP + edge]))
+
+    return types.void(steps, types.intp, t, terms, tally, types.intp), generate
 
 
 add_blend: Any = intrinsic(_blend)
-add_shadow: Any = intrinsic(_shadow)
-add_covered: Any = intrinsic(_covered)
+read_sums: Any = intrinsic(_read)
+drop_steps: Any = intrinsic(_drop)

@@ -1,4 +1,4 @@
-"""The fast path, the general loops and the sparse matrix, each against another."""
+"""The fast path for symmetric parallel views, against the general kernels."""
 
 import numpy as np
 import pytest
@@ -8,8 +8,7 @@ from numpy.testing import assert_allclose
 
 import radonlib as rl
 from radonlib.geometry import even_angles
-from radonlib.transform import _lanes
-from radonlib.transform._matrix import pixel_matrix
+from radonlib.transform import _lanes, _project
 
 ANGLES = [
     even_angles(12),
@@ -37,30 +36,9 @@ def test_the_lanes_agree_with_the_plain_loops(angles, n_bins, center, shape, spa
         return A @ image.ravel(), A.T @ scan.data.ravel(), rl.backproject(scan, grid)
 
     assert _lanes.suits(beam, grid)
-    fast = results()
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_project, "_VIEWS_PER_SWEEP", 0)
+        fast = results()
         patch.setattr(_lanes, "suits", lambda *_: False)
         for ours, plain in zip(fast, results(), strict=True):
             assert_allclose(ours, plain, atol=1e-10)
-
-
-@given(
-    st.sampled_from(ANGLES),
-    st.integers(1, 30),
-    st.floats(-0.5, 1.5),
-    st.sampled_from([(1, 1), (9, 4), (13, 21)]),
-    st.sampled_from([0.2, 1.0, 3.1, 9.5]),
-    st.sampled_from([None, 130.0, 1e4]),
-)
-def test_the_general_loops_have_the_matrixs_weights(angles, n_bins, axis, shape, spacing, source):
-    beam = rl.ParallelBeam(angles, n_bins, center=axis * n_bins)
-    if source:
-        beam = rl.FanBeam(angles, n_bins, 1.3, source, 40, center=axis * n_bins)
-    grid, rng = rl.Grid(shape, spacing), np.random.default_rng(2)
-    image, views = rng.normal(size=shape).ravel(), rng.normal(size=beam.shape).ravel()
-    matrix = pixel_matrix(beam, grid.xy.reshape(-1, 2), spacing)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_lanes, "suits", lambda *_: False)
-        A = rl.operator(beam, grid)
-    assert_allclose(A @ image, matrix @ image, atol=1e-10)
-    assert_allclose(A.T @ views, matrix.T @ views, atol=1e-10)
