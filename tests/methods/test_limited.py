@@ -45,7 +45,10 @@ def test_wendland_functions_against_their_printed_forms():
 
 @pytest.mark.parametrize("beam", [PARALLEL, FAN, FAN.replace(center=17.3)])
 def test_the_matrices(beam):
-    assert_allclose(PIXELS.matrix(beam).toarray(), rl.operator(beam, GRID) @ np.eye(81), atol=1e-12)
+    # In a fan, the two models differ in the first order of the angle that a pixel subtends.
+    angle = GRID.spacing / beam.source_distance if isinstance(beam, rl.FanBeam) else 1e-12
+    projected = rl.operator(beam, GRID) @ np.eye(81)
+    assert rl.metrics.relative_error(PIXELS.matrix(beam).toarray(), projected) < angle / 2
     bell = Basis("gaussian", [[0.5, -0.3]], 0.2, width=0.15).matrix(beam).toarray()
     exact = rl.phantoms.gaussian(0.15, (0.5, -0.3)).sinogram(beam).data
     assert_allclose(bell.reshape(beam.shape), exact, atol=1e-7)

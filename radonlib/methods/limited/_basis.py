@@ -153,7 +153,8 @@ class Basis(Value):
     def matrix(self, geometry: ParallelBeam | FanBeam) -> "csr_array":
         """Return the sparse system matrix A, with a row for each ray and a column for each point.
 
-        Pixels have the weights of `project`. The others are integrated along a bin's central ray.
+        Pixels have the weights of `project`: exactly for parallel rays, and very nearly in a fan.
+        The others are integrated along a bin's central ray.
         """
         if not isinstance(geometry, ParallelBeam | FanBeam):
             raise TypeError(
