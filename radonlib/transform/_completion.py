@@ -29,6 +29,11 @@ def interpolate_views(sinogram: Sinogram, step: float | None = None) -> Sinogram
     step : float, optional
         The angle wanted between views, in radians. By default the scan's own, and at most 1.5°.
 
+    Returns
+    -------
+    Sinogram
+        Parallel views over the whole half turn.
+
     Notes
     -----
     To interpolate across the ends of the half turn, it uses g(θ + π, s) = g(θ, −s).
@@ -87,6 +92,11 @@ def extrapolate_views(sinogram: Sinogram, length: float, margin: int | None = No
         The number of bins over which each end of a view falls to zero.
     margin : int, optional
         The number of bins to add at each end. By default, enough to end in two zeros.
+
+    Returns
+    -------
+    Sinogram
+        The same views, on a longer detector.
 
     Notes
     -----

@@ -35,9 +35,13 @@ class _Family:
     to_bins: Callable[[Array], Array]
     to_pixels: Callable[[Array], Array]
 
-    def lines(self, image: Array) -> Array:
-        """Return a view of the image with the lines along its last axis."""
-        return np.moveaxis(image, self.axis, -1)[..., :: self.sense]
+    def project(self, image: Array) -> Array:
+        lines = np.moveaxis(image, self.axis, -1)[..., :: self.sense]
+        return np.asarray(self.weights * self.to_bins(lines.reshape(-1, lines.shape[-1])))
+
+    def transpose(self, views: Array, shape: tuple[int, ...]) -> Array:
+        lines = self.to_pixels(self.weights * views)[:, :: self.sense]
+        return np.moveaxis(lines.reshape(*np.delete(shape, self.axis), -1), -1, self.axis)
 
 
 class Crossings:
@@ -65,10 +69,7 @@ class Crossings:
         n_views, n_bins = self._views_shape
         views = np.zeros((n_views, n_bins * self._parts))
         for family in self._families:
-            lines = family.lines(image)
-            found = family.to_bins(lines.reshape(-1, lines.shape[-1]))
-            found *= family.weights
-            views[family.views] += found
+            views[family.views] += family.project(image)
         return views if self._parts == 1 else views.reshape(n_views, n_bins, -1).sum(axis=2)
 
     def transpose(self, views: Array) -> Array:
@@ -76,8 +77,7 @@ class Crossings:
         if self._parts > 1:
             views = np.repeat(views, self._parts, axis=1)
         for family in self._families:
-            lines = family.lines(image)
-            lines += family.to_pixels(views[family.views] * family.weights).reshape(lines.shape)
+            image += family.transpose(views[family.views], self._shape)
         return image
 
 

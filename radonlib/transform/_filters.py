@@ -24,6 +24,10 @@ WINDOWS: Mapping[str, Callable[[Array], Array]] = MappingProxyType(
 )
 """The named windows, as functions of ν = ω / cutoff frequency on [0, 1]."""
 
+# A response is sampled on so many cells, and more for long filters. The error falls as 1 / cells².
+_FEWEST_CELLS = 2**16
+_CELLS_PER_LAG = 32
+
 
 def band_limited(response: Callable[[Array], Array]) -> Filter:
     r"""Return the filter that has a given real, even frequency response up to Nyquist.
@@ -32,6 +36,11 @@ def band_limited(response: Callable[[Array], Array]) -> Filter:
     ----------
     response : callable
         K(ω), for an array of ω ≥ 0 in radians per unit length.
+
+    Returns
+    -------
+    callable
+        A filter for `filter_and_backproject` or `filter_views`.
 
     Notes
     -----
@@ -51,7 +60,7 @@ def band_limited(response: Callable[[Array], Array]) -> Filter:
     """
 
     def weights(n: int, bin_width: float) -> Array:
-        n_cells = fft.next_fast_len(max(2**16, 32 * n))
+        n_cells = fft.next_fast_len(max(_FEWEST_CELLS, _CELLS_PER_LAG * n))
         omega = np.linspace(0, np.pi / bin_width, n_cells + 1)
         samples = sample("response", response, omega)
         lags = np.arange(n + 1)
@@ -64,6 +73,7 @@ def band_limited(response: Callable[[Array], Array]) -> Filter:
 
 def windowed_ramp(window: Callable[[Array], Array], ndim: int) -> Filter:
     """Return the filter that inverts the transform in `ndim` dimensions, times window(ω)."""
+    # K(ω) = (|ω| / 2π)^(d − 1) · W(ω): the ramp in the plane, and its square in space
     return band_limited(
         lambda omega: (omega / (2 * np.pi)) ** (ndim - 1) * sample("window", window, omega)
     )

@@ -21,43 +21,54 @@ from ..geometry import Grid, ParallelBeam
 _TOLERANCE = {"float32": 2e-4, "float64": 1e-6}
 # In cycles per bin. Linear interpolation passes a little beyond Nyquist, which sharpens edges.
 _HIGHEST = 0.75
+# Chosen by timing both engines. This one is the quicker from so many views, if there are so many
+# pixels for each wave of a view. Its set-up costs as much as if views had at least so many waves.
+_FEWEST_VIEWS = 200
+_PIXELS_PER_WAVE = 150
+_FEWEST_WAVES = 800
+# Beyond this many pixels across, float32's rounding of a frequency spoils the phase at the rim.
+_WIDEST_IN_FLOAT32 = 4096
+# These bins keep the ringing of the seam between two periods away from the image. Chosen by hand.
+_MARGIN = 34
 
 
 def is_quicker(geometry: ParallelBeam, grid: Grid) -> bool:
     """Tell whether the problem is large enough for the engine to repay its set-up."""
     waves_in_a_view = geometry.n_bins + 2 * grid.radius / geometry.bin_width
-    return geometry.n_views >= 200 and int(np.prod(grid.shape)) >= 150 * max(waves_in_a_view, 800)
+    fewest_pixels = _PIXELS_PER_WAVE * max(waves_in_a_view, _FEWEST_WAVES)
+    return geometry.n_views >= _FEWEST_VIEWS and int(np.prod(grid.shape)) >= fewest_pixels
 
 
 def precision(grid: Grid, dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """Return the type to work in. A rounded frequency spoils the phase far from the middle."""
-    return dtype if max(grid.shape) <= 4096 else np.dtype(float)
+    """Return the type to work in."""
+    return dtype if max(grid.shape) <= _WIDEST_IN_FLOAT32 else np.dtype(float)
 
 
 def bins_needed(geometry: ParallelBeam, grid: Grid) -> range:
     """Return the bins of a filtered view that make up one period of its waves."""
     reach = grid.radius / geometry.bin_width
-    # The margin keeps the ringing of the seam between two periods away from the image.
-    period = fft.next_fast_len(int(2 * reach) + 34, real=True)
+    period = fft.next_fast_len(int(2 * reach) + _MARGIN, real=True)
     first = round(geometry.center - period / 2)
     return range(first, first + period)
 
 
 def backproject(filtered: Array, geometry: ParallelBeam, grid: Grid) -> Array:
     """Add up views that have been filtered onto `bins_needed`."""
-    period, below = filtered.shape[1], fft.rfft(filtered, workers=_threads.count())
+    # A filtered view is q(s) = Σ q̂ₖ exp(2πi k s / period), so it adds q(x·θ) to the image.
+    period = filtered.shape[1]
+    spectra = fft.rfft(filtered, workers=_threads.count())
     cycles = np.arange(int(_HIGHEST * period)) / period
     # sinc² is the response of linear interpolation. A wave stands for its negative frequency too.
     response = np.sinc(cycles) ** 2 * np.where(cycles, 2, 1) / period
     # The NUFFT takes this pixel as its origin, and the waves need their phases there.
     cos, sin = geometry.normals.T / geometry.bin_width
     origin = grid.x[grid.shape[1] // 2] * cos + grid.y[grid.shape[0] // 2] * sin + geometry.center
-    turns = np.exp(2j * np.pi * (origin - bins_needed(geometry, grid)[0]) / period)
-    waves = np.empty((len(filtered), len(cycles)), below.dtype)
-    _weigh(below, period, geometry.weights, turns, response, waves)
+    phase_steps = np.exp(2j * np.pi * (origin - bins_needed(geometry, grid)[0]) / period)
+    waves = np.empty((len(filtered), len(cycles)), spectra.dtype)
+    _weigh(spectra, period, geometry.weights, phase_steps, response, waves)
     # GNU OpenMP hangs if a forked process asks for the threads that its parent had.
     n_threads = 1 if _threads.is_forked() else _threads.count()
-    transform = _transform(grid.shape, below.dtype.name, n_threads, os.getpid())
+    transform = _transform(grid.shape, spectra.dtype.name, n_threads, os.getpid())
     return transform(waves, grid.spacing / period * np.array([-sin, cos]))
 
 
@@ -93,15 +104,16 @@ _transform = lru_cache(maxsize=2)(_Transform)
 
 @compiled
 def _weigh(
-    below: Array, period: int, weights: Array, turns: Array, response: Array, waves: Array
+    spectra: Array, period: int, weights: Array, phase_steps: Array, response: Array, waves: Array
 ) -> None:
+    """Multiply wave k of each view by its response, the view's weight, and phase_step ** k."""
     for view in range(len(waves)):
         factor = weights[view] + 0j
         for k in range(waves.shape[1]):
             # Beyond Nyquist the spectrum of the samples repeats, mirrored.
-            wave = below[view, k] if 2 * k <= period else np.conj(below[view, period - k])
+            wave = spectra[view, k] if 2 * k <= period else np.conj(spectra[view, period - k])
             waves[view, k] = wave * (response[k] * factor)
-            factor *= turns[view]
+            factor *= phase_steps[view]
 
 
 @compiled

@@ -20,7 +20,15 @@ from ..geometry import Geometry, Grid, ParallelBeam, Points
 from ._vectors import LANES, add_blend
 
 # A tile of the output, and the part of a table that it needs, fit in the first-level cache.
-_TILE_ROWS, _TILE_COLUMNS = 8, 64
+_TILE_ROWS = 8
+_TILE_COLUMNS = 64
+# The grid is padded to a square. If it is longer than this many widths, the padding costs too much.
+_LONGEST = 3
+# Views whose sines differ by less than this differ by rounding, and share their weights.
+_SAME_ANGLE = 1e-14
+# The bits of a lane's number say how it turns the image.
+_FLIP_X, _FLIP_Y, _TRANSPOSE = 1, 2, 4
+_HALF_TURN = _FLIP_X | _FLIP_Y
 
 
 def suits(geometry: Geometry, grid: Grid | Points) -> bool:
@@ -28,7 +36,7 @@ def suits(geometry: Geometry, grid: Grid | Points) -> bool:
     if not isinstance(geometry, ParallelBeam) or not isinstance(grid, Grid):
         return False
     short, long = sorted(grid.shape)
-    return (long - short) % 2 == 0 and long <= 3 * short
+    return (long - short) % 2 == 0 and long <= _LONGEST * short
 
 
 class Folding:
@@ -37,13 +45,15 @@ class Folding:
     def __init__(
         self, normals: Array, n_bins: int, center: float, shape: tuple[int, ...], spacing: float
     ) -> None:
+        # The sine and cosine of each view's folded angle. A group is the views of one such angle.
         across, along = np.sort(np.abs(normals), axis=1).T
         order = np.argsort(across)
-        is_new = np.diff(across[order], prepend=-1) > 1e-14
+        is_new = np.diff(across[order], prepend=-1) > _SAME_ANGLE
         self._group = np.empty(len(normals), np.intp)
         self._group[order] = np.cumsum(is_new) - 1
-        self._lane = (normals < 0) @ [1, 2] + 4 * (np.abs(normals[:, 1]) > np.abs(normals[:, 0]))
-        self._width = spacing * along[order][is_new]
+        is_steep = np.abs(normals[:, 1]) > np.abs(normals[:, 0])
+        self._lane = (normals < 0) @ [_FLIP_X, _FLIP_Y] + _TRANSPOSE * is_steep
+        self._width = spacing * along[order][is_new]  # of a pixel's shadow, for each group
         self._n_bins, self._center, self._side = n_bins, center, max(shape)
         self._crop = tuple(slice((self._side - n) // 2, (self._side + n) // 2) for n in shape)
 
@@ -85,7 +95,7 @@ class Folding:
         tables = _swept(sums, first, step, self._n_bins + 1)
         views = np.diff(tables[self._group, :, self._lane])
         if self._mirrored:
-            views += np.diff(tables[self._group, :, self._lane ^ 3])[:, ::-1]
+            views += np.diff(tables[self._group, :, self._lane ^ _HALF_TURN])[:, ::-1]
         return views
 
     def _to_tables(self, views: Array) -> Array:
@@ -102,8 +112,8 @@ class Folding:
 
     def _oriented(self, square: Array, lane: int) -> Array:
         """Return the rows that a lane works on, with its coordinates rising along both axes."""
-        flipped = square[:: 1 if lane & 2 else -1, :: -1 if lane & 1 else 1]
-        return (flipped.T if lane & 4 else flipped)[: self._n_rows]
+        flipped = square[:: 1 if lane & _FLIP_Y else -1, :: -1 if lane & _FLIP_X else 1]
+        return (flipped.T if lane & _TRANSPOSE else flipped)[: self._n_rows]
 
     def _halve_shared_row(self, lanes: Array) -> None:
         if self._mirrored and self._side % 2:
@@ -146,7 +156,7 @@ def _fill(tables: Array, views: Array, groups: Array, lanes: Array, mirrored: bo
         for k in range(last + 1):
             table[k, lane] += views[view, k]
             if mirrored:
-                table[last - k, lane ^ 3] += views[view, k]
+                table[last - k, lane ^ _HALF_TURN] += views[view, k]
 
 
 @compiled
@@ -154,6 +164,7 @@ def _sweep(tables: Array, first: Array, step: Array, out: Array) -> None:
     """Add to out[i, j] each table t at first[i, t] + j · step[i, t], clamped to its ends."""
     n_rows, n_columns, _ = out.shape
     n_entries = tables.shape[1]
+    # Just short of the last entry, so that there is always one to its right
     top = (n_entries - 1) * (1 - 2.0**-52)
     lefts, shares = np.empty(_TILE_COLUMNS, np.int32), np.empty(_TILE_COLUMNS, out.dtype)
     for tile in range(0, n_rows, _TILE_ROWS):

@@ -11,6 +11,11 @@ def merge_bins(sinogram: Sinogram, factor: int) -> Sinogram:
     This makes iterative methods quicker when the pixels are much wider than the bins. Bins that
     are left over are dropped from both ends.
 
+    Returns
+    -------
+    Sinogram
+        The same views, with wider bins.
+
     Examples
     --------
     >>> scan = rl.Sinogram([[9, 1, 2, 3, 4, 5, 6, 9]], rl.ParallelBeam([0.0], 8))

@@ -19,6 +19,17 @@ _TRUNCATED = (
     "bright rim and a shifted level. radonlib.scans.diagnose tells a wide sample from other causes"
 )
 
+# A view is cut off if an end exceeds this share of the peak, plus so many deviations of the noise.
+# A scan is truncated if this share of its views are. All three were chosen by hand.
+_END_SHARE = 0.05
+_END_DEVIATIONS = 4
+_CUT_VIEWS = 0.05
+# A shorter view has too few bins to tell its ends from its noise, and this many views show that.
+_FEWEST_BINS = 8
+_VIEWS_FOR_NOISE = 32
+# For white noise of deviation σ, the median size of a second difference is 0.6745 · √6 σ.
+_MEDIAN_SECOND_DIFFERENCE = 1.65
+
 
 class TruncationWarning(UserWarning):
     """The object is wider than the detector, and the method needs whole views."""
@@ -28,6 +39,11 @@ def filter_views(sinogram: Sinogram, filter: Filter) -> Sinogram:
     """Convolve every view with a filter, taking the data as zero beyond the detector.
 
     A fan-beam scan is rebinned first, so the result has parallel views.
+
+    Returns
+    -------
+    Sinogram
+        The filtered views, on the same bins.
 
     Examples
     --------
@@ -51,6 +67,11 @@ def backproject(sinogram: Sinogram, grid: Grid | Points | None = None) -> Array:
         One scan or a stack.
     grid : Grid or Points, optional
         Where to evaluate. By default, one pixel for each bin.
+
+    Returns
+    -------
+    ndarray
+        R*g at each pixel or point, with a first axis more for a stack.
 
     Notes
     -----
@@ -94,8 +115,15 @@ def filter_and_backproject(
         that for 2-D grids from about 350² with 200 views, where it is quicker. It drops the faint
         detail that linear interpolation leaves above 1.5 times the Nyquist frequency.
 
+    Returns
+    -------
+    ndarray
+        The value at each pixel or point, with a first axis more for a stack.
+
     Notes
     -----
+    With the filter k, and a weight w for the arc that each view covers, it is Σ w (k ∗ g)(θ, x·θ).
+
     A filtered view is not zero beyond the detector. It is computed as far out as the grid needs,
     so the corners of the image are right too.
 
@@ -167,7 +195,8 @@ def _direct_engine(
     # The kernel checks no bounds: these bins cover the grid, with one to spare on each side.
     reach = where.radius / geometry.bin_width
     first = int(np.floor(geometry.center - reach)) - 1
-    n_bins, center = int(np.ceil(geometry.center + reach)) + 2 - first, geometry.center - first
+    last = int(np.ceil(geometry.center + reach)) + 1
+    n_bins, center = last + 1 - first, geometry.center - first
     # In 3-D the filter is a second difference, which would lose too many of float32's digits.
     working = dtype if geometry.ndim == 2 else np.dtype(float)
     convolve = _convolution(filter, geometry, first, n_bins, working)
@@ -179,7 +208,9 @@ def _direct_engine(
     normals = _layout.in_space(geometry.normals)
 
     def smear(views: Array) -> Array:
-        image, filtered = np.zeros(where.shape), np.ascontiguousarray(convolve(views) * weights)
+        # f(x) = Σ w · (k ∗ g)(θ, x·θ)
+        image = np.zeros(where.shape)
+        filtered = np.ascontiguousarray(convolve(views) * weights)
         _kernels.smear_rows(_kernels.smear, filtered, normals, center, starts, spacing, image)
         return image
 
@@ -207,9 +238,11 @@ def _convolution(
     length = fft.next_fast_len(len(lags), real=True)
     spectrum = fft.rfft(weights_for(filter, lags, geometry.bin_width), length)
     spectrum = spectrum.astype(np.result_type(dtype, np.complex64))
+    # An FFT takes about 8 simple steps for each number.
     workers = _threads.for_work(8 * geometry.n_views * length)
 
     def convolve(views: Array) -> Array:
+        # (k ∗ g)ₘ = Σₙ kₘ₋ₙ gₙ, as a product of spectra
         product = fft.rfft(views.astype(dtype, copy=False), length, workers=workers)
         product *= spectrum
         filtered: Array = fft.irfft(product, length, workers=workers)[:, n_in - 1 : len(lags)]
@@ -219,10 +252,12 @@ def _convolution(
 
 
 def _is_truncated(views: Array) -> bool:
-    """Tell whether many views end well above both the noise and a twentieth of the peak."""
-    if views.shape[1] < 8:
+    """Tell whether many views end well above the noise, and at a fair share of the peak."""
+    if views.shape[1] < _FEWEST_BINS:
         return False
-    # For white noise of deviation σ, the median size of a second difference is 1.65 σ.
-    noise = np.median(np.abs(np.diff(views[:: 1 + len(views) // 32], 2))) / 1.65
-    ends = np.abs([views[:, :2].mean(axis=1), views[:, -2:].mean(axis=1)]).max(axis=0)
-    return bool(np.mean(ends > 0.05 * max(views.max(), -views.min()) + 4 * noise) > 0.05)
+    some_views = views[:: 1 + len(views) // _VIEWS_FOR_NOISE]
+    deviation = np.median(np.abs(np.diff(some_views, 2))) / _MEDIAN_SECOND_DIFFERENCE
+    peak = max(views.max(), -views.min())
+    left, right = views[:, :2].mean(axis=1), views[:, -2:].mean(axis=1)
+    is_cut = np.maximum(abs(left), abs(right)) > _END_SHARE * peak + _END_DEVIATIONS * deviation
+    return bool(is_cut.mean() > _CUT_VIEWS)

@@ -7,14 +7,24 @@ from .._checks import Array
 from .._sinogram import Sinogram, check_sinogram
 from ..geometry import FanBeam, ParallelBeam
 
+# This bounds the memory, when a few views lie very close together.
 _MOST_VIEWS_ADDED = 4096
+# A parallel view that the fan covers less than this share of is rounding, and is dropped.
+_LEAST_COVER = 1e-9
 
 
 def rebin(sinogram: Sinogram) -> Sinogram:
     """Resample a fan-beam scan as parallel views over half a turn; return other scans as they are.
 
+    Returns
+    -------
+    Sinogram
+        Parallel views, with the bin width that the fan has at the axis.
+
     Notes
     -----
+    The ray of tilt γ in the fan's view β is the line with θ = β − γ and s = D sin γ.
+
     Along the detector the data are interpolated by a local cubic. Across views, each ray stands for
     the arc that its view covers, and each parallel ray is the mean of all the arcs that overlap its
     own. So a line measured twice gets both measurements, and a line never measured gets zero. Full
@@ -39,13 +49,13 @@ class Rebinning:
     def __init__(self, fan: FanBeam) -> None:
         tilt = self._plan_bins(fan)
         starts, self._widths, self._arc_of_view = _coverage.arcs(fan.angles, 2 * np.pi)
-        n_views = int(
-            np.clip(round(np.pi / self._widths.mean()), 1, _MOST_VIEWS_ADDED + len(starts))
-        )
+        most_views = len(starts) + _MOST_VIEWS_ADDED
+        n_views = int(np.clip(round(np.pi / self._widths.mean()), 1, most_views))
         step = np.pi / n_views
         first = fan.angles.min() % step
 
         # Where each edge of each parallel ray's arc falls among the fan's arcs, as arc + fraction.
+        # That is at β = θ + γ. θ runs over a full turn, to meet each line from both sides.
         edges = first + step * (np.arange(2 * n_views + 1)[:, None] - 0.5) + tilt
         self._turns, beta = np.divmod(edges - starts[0], 2 * np.pi)
         knots = np.stack([starts, starts + self._widths], axis=1).ravel() - starts[0]
@@ -54,7 +64,7 @@ class Rebinning:
         self._fraction = place - self._arc
 
         covered = self._integrate(np.ones((len(starts), len(tilt))))
-        self._kept = covered.max(axis=1) > 1e-9 * step
+        self._kept = covered.max(axis=1) > _LEAST_COVER * step
         self._divisor = np.maximum(covered, step)
         angles = first + step * np.arange(n_views)
         self.geometry = ParallelBeam(angles[self._kept], len(tilt), fan.axis_bin_width)
@@ -74,6 +84,7 @@ class Rebinning:
         reach = source * np.sin(np.arctan(farthest / (source + fan.detector_distance))) / width
         # Keeping the parity of the count keeps the central rays on their bins.
         n_bins = 2 * int(reach) + 1 if fan.n_bins % 2 else 2 * max(int(reach + 0.5), 1)
+        # γ = arcsin(s / D), and that ray meets the detector, scaled to the axis, at D tan γ.
         tilt: Array = np.arcsin((np.arange(n_bins) - (n_bins - 1) / 2) * width / source)
         position = fan.center + source * np.tan(tilt) / width
         self._seen = np.abs(position - (fan.n_bins - 1) / 2) <= fan.n_bins / 2
@@ -94,4 +105,5 @@ class Rebinning:
 
 
 def _keys_cubic(d: Array) -> Array:
+    """Return the weight of a sample at the distance d ≤ 2, in Keys's cubic convolution."""
     return np.where(d <= 1, (1.5 * d - 2.5) * d**2 + 1, ((2.5 - 0.5 * d) * d - 4) * d + 2)

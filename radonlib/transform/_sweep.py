@@ -50,12 +50,14 @@ class Sweep(NamedTuple):
 
     def spread(self, rows: Array) -> Array:
         """Return ``[line, cell]`` from ``[row, interval]``, by the transpose of `read`."""
-        rows, lines = np.ascontiguousarray(rows, float), np.empty((len(self.places), self.n_cells))
+        rows = np.ascontiguousarray(rows, float)
+        # Lines a power of two apart would be slow to read as columns, so these have two to spare.
+        lines = np.empty((len(self.places), self.n_cells + 2))
         rounding = _ROUNDING * max(rows.max(), -rows.min())
         # Threads take whole blocks, so their number changes no digit.
         n_blocks, work = ceil(len(lines) / BLOCK), len(lines) * rows.size
         _threads.share(lambda part: _spread(self, part, rows, rounding, lines), n_blocks, work)
-        return lines
+        return lines[:, : self.n_cells]
 
 
 @compiled

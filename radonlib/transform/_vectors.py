@@ -5,7 +5,6 @@ in its docstring what it computes. None checks its bounds, and all indices count
 storage.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,15 +101,14 @@ def _blend(typing: Any, out: Any, i: Any, table: Any, k: Any, share: Any) -> Any
     return types.void(out, types.intp, table, types.intp, out.dtype), generate
 
 
-def _crossings(
-    t: _Vector, terms: _Pointer, n_cells: Any
-) -> Iterator[tuple[list[Any], _Vector, _Vector]]:
-    """Yield for each line of a block the cells that 4 edges cross, how far in, and its weight.
+def _crossings(t: _Vector, terms: _Pointer, n_cells: Any) -> list[tuple[Any, _Vector, _Vector]]:
+    """Return for each line of a block the cells that 4 edges cross, how far in, and its weight.
 
     `terms[line]` is the line's offset, scale and weight. A cell is given as its index in a table
-    with ``n_cells + 2`` entries for each line.
+    with ``n_cells + 2`` entries for each line. All are found before the table is touched, so that
+    no load waits for a store to it.
     """
-    builder = t.builder
+    builder, found = t.builder, []
     zero, end = t.filled(ir.DoubleType()(0)), t.filled(builder.sitofp(n_cells, ir.DoubleType()))
     for line in range(BLOCK):
         offset, scale, weight = (
@@ -121,7 +119,8 @@ def _crossings(
         share = place - _Vector(builder, builder.sitofp(whole, t.value.type))
         start = builder.mul(_INT64(line), builder.add(n_cells, _INT64(2)))
         cells = [builder.extract_element(whole, _INT32(k)) for k in range(GROUP)]
-        yield [builder.add(start, builder.zext(cell, _INT64)) for cell in cells], share, weight
+        found.append(([builder.add(start, builder.zext(k, _INT64)) for k in cells], share, weight))
+    return found
 
 
 def _read(typing: Any, found: Any, j: Any, t: Any, terms: Any, sums: Any, n: Any) -> Any:

@@ -8,6 +8,11 @@ from .._sinogram import Sinogram, check_sinogram
 from ..geometry import FanBeam, Geometry, ParallelBeam, Planes
 from ._rebin import rebin
 
+# An arc that is left uncovered by less than this, in radians, is rounding and no wedge.
+_NARROWEST_WEDGE = 1e-6
+# This bounds the memory, when a few views lie very close together.
+_MOST_VIEWS_ADDED = 4096
+
 
 def taper_wedges(sinogram: Sinogram, width: float) -> Sinogram:
     """Continue a scan into each missing wedge, by fading out copies of the view at each end.
@@ -22,6 +27,11 @@ def taper_wedges(sinogram: Sinogram, width: float) -> Sinogram:
         only on lines that were not measured.
     width : float
         The angle, in radians, over which the copies fade linearly to zero. Zero changes nothing.
+
+    Returns
+    -------
+    Sinogram
+        The scan with the copies added, or the same scan if it has no wedge.
 
     Notes
     -----
@@ -45,7 +55,8 @@ def taper_wedges(sinogram: Sinogram, width: float) -> Sinogram:
     if not len(nearest):
         return sinogram
     fading = np.maximum(1 - np.abs(offsets) / width, 0).astype(data.dtype)
-    copies, whole = data[..., nearest, :] * fading[:, None], fill_wedges(geometry)
+    copies = data[..., nearest, :] * fading[:, None]
+    whole = fill_wedges(geometry)
 
     def joined(measured: Array, added: Array) -> Sinogram:
         return Sinogram(np.concatenate([measured, added], axis=-2), whole)
@@ -55,7 +66,9 @@ def taper_wedges(sinogram: Sinogram, width: float) -> Sinogram:
     # Rebinning halves a line that was seen from one side. The copies fill what is left of it.
     share = rebin(joined(np.ones_like(data), 0 * copies)).data
     copied = rebin(joined(0 * data, np.ones_like(copies) * fading[:, None])).data
-    gain = np.minimum(np.maximum(1 - 2 * share, 0) / np.maximum(copied, 1e-6), 2)
+    unmeasured = np.maximum(1 - 2 * share, 0)
+    # A copy from one side counts twice at most. The floor only spares a division by zero.
+    gain = np.minimum(unmeasured / np.maximum(copied, 1e-6), 2)
     measured, added = rebin(joined(data, 0 * copies)), rebin(joined(0 * data, copies))
     return measured.replace(data=measured.data / np.maximum(share, 0.5) + gain * added.data)
 
@@ -74,12 +87,13 @@ def _missing_views(geometry: ParallelBeam | FanBeam) -> tuple[Array, Array]:
     period = 2 * np.pi if isinstance(geometry, FanBeam) else np.pi
     starts, widths, arc_of_view = _coverage.arcs(geometry.angles, period)
     view_of_arc = np.unique(arc_of_view, return_index=True)[1]
+    # The nudge keeps a gap of −0 from wrapping round to a whole period.
     uncovered = (np.roll(starts, -1) - starts - widths + 1e-9) % period
     nearest, offsets = [], []
-    for arc in np.flatnonzero(uncovered > 1e-6):
+    for arc in np.flatnonzero(uncovered > _NARROWEST_WEDGE):
         before, after = view_of_arc.take([arc, arc + 1], mode="wrap")
         gap = (geometry.angles[after] - geometry.angles[before]) % period
-        n_steps = min(round(gap / widths.mean()), 4096)
+        n_steps = min(round(gap / widths.mean()), _MOST_VIEWS_ADDED)
         for angle in gap * np.arange(1, n_steps) / n_steps:
             nearest.append(before if angle <= gap / 2 else after)
             offsets.append(angle if angle <= gap / 2 else angle - gap)
