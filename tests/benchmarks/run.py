@@ -1,6 +1,7 @@
 """Time radonlib beside its peers, in one run. Only the ratios mean much on another machine.
 
-Name some of the benchmarks as arguments to run only those.
+Name some of the benchmarks as arguments to run only those. With --avx2, numba and NumPy keep to the
+instructions of a laptop, even if this processor has AVX-512.
 """
 
 import os
@@ -18,7 +19,9 @@ import numpy as np
 import peers
 import projectors
 import tifffile
-from timing import best_time, error, head_scan, in_new_process, row
+from llvmlite.binding import get_host_cpu_name
+from release import release
+from timing import PEAK, best_time, error, head_scan, in_new_process, row
 
 import radonlib as rl
 from radonlib.methods import limited
@@ -168,10 +171,6 @@ def start_up():
     row("radonlib", best_time(partial(in_new_process, code), budget=3)[0])
 
 
-PEAK = """
-def peak():
-    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
-"""
 SCALING = """
 import time
 def scan(n):
@@ -227,6 +226,7 @@ BENCHMARKS = [
     gridrec,
     projectors.project,
     projectors.iteration,
+    release,
     two_users,
     dsm,
     blocks,
@@ -237,8 +237,19 @@ BENCHMARKS = [
     stacks,
 ]
 
+AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+}
+
 if __name__ == "__main__":
+    if "--avx2" in sys.argv:
+        # Both libraries read these as they are imported, so this starts again.
+        sys.argv.remove("--avx2")
+        os.execve(sys.executable, [sys.executable, *sys.argv], os.environ | AVX2)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"Kernels compiled for {numba.config.CPU_NAME or get_host_cpu_name()}")
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
     for name in sys.argv[1:] or by_name:
         by_name[name]()

@@ -10,6 +10,10 @@ import radonlib as rl
 from radonlib.geometry import even_angles
 
 error = rl.metrics.relative_error
+PEAK = """
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
+"""
 
 
 def best_time(work, budget=1.0):
@@ -35,6 +39,7 @@ def head_scan(n, n_views):
     )
 
 
-def in_new_process(code):
+def in_new_process(code, folder=None):
+    """Return what the code prints. A radonlib in the folder comes before the installed one."""
     command = [sys.executable, "-c", f"import numpy as np, radonlib as rl\n{code}"]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
