@@ -1,91 +1,21 @@
 """The ``reconstruct`` command."""
 
 import argparse
-import inspect
 import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from .. import _checks
 from .._checks import Array
 from .._progress import progress_bar
-from .._sinogram import Sinogram
 from ..geometry import Geometry, Grid
-from ..methods import abel, algebraic, limited, recovery, resolution, sampling, tv
-from ..methods.binary import binary
-from ..methods.fbp import fbp
+from ..methods._catalogue import Kind, Method
 from ..scans._reading.scan_file import read_numbers
-from . import _output, _prepare, _scan
-from ._console import flag, say
+from . import _output, _parameters, _prepare, _scan
+from ._console import say
 
-METHODS: dict[str, Callable[..., Array]] = {
-    "fbp": fbp,
-    "abel-means": abel.abel_means,
-    "optimal-recovery": recovery.optimal_recovery,
-    "dsm": sampling.dsm,
-    "lambda-tomography": resolution.lambda_tomography,
-    "sirt": algebraic.sirt,
-    "cgls": algebraic.cgls,
-    "tv": tv.tv,
-    "binary": binary,
-    "lark": limited.lark,
-    "clark": limited.clark,
-}
-_LOCAL = "lambda-tomography"
-_LIMITED = {"lark": {"tau"}, "clark": {"tau", "weight"}}
-_FILTERS = ("fbp", "abel-means", "optimal-recovery", _LOCAL)
-
-
-def _taper(text: str) -> float:
-    with suppress(ValueError):
-        if 0 <= float(text) <= 180:
-            return math.radians(float(text))
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of degrees from 0 to 180")
-
-
-def _bound(text: str) -> float | None:
-    with suppress(ValueError):
-        return None if text.lower() == "none" else float(text)
-    raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor 'none'")
-
-
-_PARAMETERS: dict[str, dict[str, Any]] = {
-    **{
-        name: {"type": float}
-        for name in (
-            "cutoff",
-            "alpha",
-            "delta",
-            "bound",
-            "epsilon",
-            "gamma",
-            "exponent",
-            "h",
-            "tau",
-            "weight",
-            "smoothing",
-            "tolerance",
-            "rim",
-            "evenness",
-        )
-    },
-    **{
-        name: {} for name in ("window", "engine", "kernel", "basis", "filter", "cache", "normalize")
-    },
-    **{name: {"action": "store_const", "const": True} for name in ("band_limited", "nonnegative")},
-    "outline": {"metavar": "disc|FILE"},
-    "taper": {"type": _taper, "metavar": "DEGREES"},
-    "iterations": {"type": int, "metavar": "N"},
-    "max_iterations": {"type": int, "metavar": "N"},
-    "size": {"type": int, "metavar": "N"},
-    "bounds": {
-        "nargs": 2,
-        "type": _bound,
-        "metavar": ("LOW", "HIGH"),
-    },
-}
 # A chunk of slices holds about this many numbers, in its data or in its images.
 _NUMBERS_IN_A_CHUNK = 2**21
 
@@ -118,25 +48,13 @@ def add_options(command: argparse.ArgumentParser) -> None:
         help="by default, the image is as wide as the detector",
     )
     add("--slices", metavar="K|A:B", help="one slice, or those from A up to B; the first is 0")
-    add = command.add_argument_group(
-        "the method", "Each parameter is that of the Python function."
-    ).add_argument
-    add("--method", default="fbp", type=_method_name, help=f"{', '.join(METHODS)}; by default fbp")
-    for name, details in _PARAMETERS.items():
-        users = [
-            key for key, method in METHODS.items() if name in inspect.signature(method).parameters
-        ]
-        add(flag(name), dest=name, help=f"for {', '.join(users)}", **details)
+    _parameters.add_options(command)
 
 
 def run(options: argparse.Namespace) -> None:
     """Reconstruct the scan, a chunk of slices at a time."""
-    method = METHODS[options.method]
-    parameters = {
-        name: value for name in _PARAMETERS if (value := getattr(options, name)) is not None
-    }
-    if unused := parameters.keys() - inspect.signature(method).parameters.keys():
-        raise ValueError(f"{options.method} takes no {', '.join(map(flag, sorted(unused)))}")
+    method: Method = options.method
+    parameters = _parameters.given(options)
     if options.size is not None:
         _checks.count("--basis-size", options.size, least=2)
     names = (
@@ -154,21 +72,20 @@ def run(options: argparse.Namespace) -> None:
         _scan.check_size(file)
         chosen, is_stack = _slices(options.slices, file.n_slices)
         middle = chosen[len(chosen) // 2]
-        scan = _prepare.Prepared(file, options, needs_whole_views=options.method != _LOCAL)
+        scan = _prepare.Prepared(file, options, needs_whole_views=method.kind is not Kind.EDGES)
         if options.output.suffix.lower() == ".png":
             chosen, is_stack = range(middle, middle + 1), False
         pixels = _grid(options, scan.field) or scan.field.default_grid()
-        # A method that accounts for the whole object needs pixels under all of it.
-        margin = scan.margin(pixels) if options.method not in _FILTERS else 0
+        margin = scan.margin(pixels) if method.needs_whole_object else 0
         padded = Grid([side + 2 * margin for side in pixels.shape], pixels.spacing)
         grid = padded if options.extend_views else _grid(options, scan.field)
 
-        settings = parameters | _chosen(options.method, scan.sample, grid, parameters)
+        # What was left open is chosen from one slice, so that all slices are treated alike.
+        settings = parameters | method.defaults(scan.sample, grid, parameters)
         listed = (f"{k} {v:{'.4g' * isinstance(v, float)}}" for k, v in settings.items())
-        say("Method:   " + ", ".join([options.method, *listed]))
+        say("Method:   " + ", ".join([method.name, *listed]))
         if options.outline not in (None, "disc"):
-            mask = read_numbers(Path(options.outline), "outline")[0]
-            settings["outline"] = mask / max(mask.max(), 1)
+            settings["outline"] = _outline(Path(options.outline), pixels, margin)
 
         def images() -> Iterator[Array]:
             largest = max(scan.sample.data.size, math.prod(pixels.shape))
@@ -176,7 +93,7 @@ def run(options: argparse.Namespace) -> None:
             with progress_bar(len(chosen), "slices", len(chosen) > 1) as bar:
                 for start in chosen[::step]:
                     for one in scan.slices(start, min(start + step, chosen.stop)):
-                        yield method(one, grid, **settings)[kept, kept]
+                        yield method.function(one, grid, **settings)[kept, kept]
                         bar.update()
 
         whole = (len(chosen), *pixels.shape) if is_stack and file.is_stack else pixels.shape
@@ -186,25 +103,15 @@ def run(options: argparse.Namespace) -> None:
     say(f"Wrote:    {options.output}, {sizes}, pixels {pixels.spacing:g} wide{remark}")
 
 
-def _chosen(
-    name: str, scan: Sinogram, grid: Grid | None, given: dict[str, Any]
-) -> dict[str, float]:
-    """Choose what was left open from one slice, so that all slices are treated alike."""
-    if name == "abel-means" and "alpha" not in given:
-        return abel.choose(scan)
-    if name == "optimal-recovery":
-        return recovery.choose(scan, **{k: v for k, v in given.items() if k != "engine"})
-    if name == "tv" and "weight" not in given:
-        return tv.choose(scan, grid)
-    if name in _LIMITED and not _LIMITED[name] <= given.keys():
-        setup = {
-            k: v for k, v in given.items() if k in inspect.signature(limited.choose).parameters
-        }
-        if name == "clark" and given.get("filter", "arctan") != "arctan":
-            setup["engine"] = "factorisation"
-        chosen = limited.choose(scan, grid, method=name, **setup)
-        return {k: v for k, v in chosen.items() if k not in given}
-    return {}
+def _outline(path: Path, pixels: Grid, margin: int) -> Array:
+    """Read a mask of the image's shape, and continue its border over the margin."""
+    mask = read_numbers(path, "outline")[0]
+    # A mask may also cover the margin itself.
+    if mask.shape != tuple(side + 2 * margin for side in pixels.shape):
+        if mask.shape != pixels.shape:
+            raise ValueError(f"--outline has shape {mask.shape}, but the image has {pixels.shape}")
+        mask = np.pad(mask, margin, mode="edge")
+    return np.asarray(mask / max(mask.max(), 1))
 
 
 def _grid(options: argparse.Namespace, geometry: Geometry) -> Grid | None:
@@ -227,12 +134,3 @@ def _slices(text: str | None, n_slices: int) -> tuple[range, bool]:
     except (ValueError, IndexError):
         pass
     raise ValueError(f"--slices must be K or A:B within the scan's {n_slices} slices, not {text!r}")
-
-
-def _method_name(text: str) -> str:
-    """Accept a method's name, its Python name, or the first word of either."""
-    name = text.lower().replace("_", "-")
-    for known in METHODS:
-        if name in (known, known.split("-")[0]):
-            return known
-    raise argparse.ArgumentTypeError(f"choose one of {', '.join(METHODS)}")

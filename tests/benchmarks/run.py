@@ -118,7 +118,8 @@ def two_users():
 def dsm():
     print("A repeated DSM, 201² from 720 views")
     _, scan = head_scan(284, 720)
-    plain, ours = (best_time(partial(method, scan, rl.Grid(201)))[0] for method in (rl.fbp, rl.dsm))
+    methods = rl.fbp, partial(rl.dsm, gamma=0.4)
+    plain, ours = (best_time(partial(method, scan, rl.Grid(201)))[0] for method in methods)
     row("FBP", plain)
     row("DSM", ours, f"{ours / plain:.2f} of FBP's time")
 

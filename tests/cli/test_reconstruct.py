@@ -171,6 +171,9 @@ def test_a_doubtful_geometry_is_pointed_out(run):
 
 
 def test_termination_leaves_no_partial_file(run, monkeypatch):
-    monkeypatch.setitem(_reconstruct.METHODS, "fbp", lambda *_: signal.raise_signal(signal.SIGTERM))
+    def terminated(*arguments, **options):
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(rl.methods.fbp, "filter_and_backproject", terminated)
     assert "interrupted" in run(f"{PLAIN} -o out.npy", 130)
     assert [path.name for path in Path().iterdir()] == ["scan.npy"]

@@ -146,3 +146,18 @@ def test_the_command_takes_a_mask_from_a_file(tmp_path, monkeypatch):
     words = "reconstruct scan.npy --angles 0:180 --center 35.5 --size 64 --pixel-size 1 -o out.npy"
     assert main([*words.split(), "--method", "binary", "--outline", "mask.npy", "--rim", "3"]) == 0
     assert matthews(np.load("out.npy") > 0.5, TRUTH) > 0.97
+
+
+def test_the_command_extends_a_mask_with_the_views(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    plate, grid = disc(17) - disc(4, (3, 2)), rl.Grid(28)
+    np.save("scan.npy", plate.sinogram(rl.ParallelBeam(even_angles(24), 28), average=True).data)
+    np.save("mask.npy", disc(18).image(grid) > 0.5)
+    np.save("small.npy", np.ones((5, 5)))
+    words = "reconstruct scan.npy --angles 0:180 --center 13.5 -o out.npy --extend-views"
+    words += " --method binary --outline"
+    assert main([*words.split(), "small.npy"]) == 1
+    assert "(5, 5), but the image has (28, 28)" in capsys.readouterr().err
+    assert main([*words.split(), "mask.npy"]) == 0
+    seen = np.linalg.norm(grid.xy, axis=-1) < 13
+    assert matthews(np.load("out.npy")[seen] > 0.5, plate.image(grid)[seen] > 0.5) > 0.9

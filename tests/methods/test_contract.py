@@ -1,7 +1,6 @@
-"""What every reconstruction method promises. A new method adds one row to METHODS."""
+"""What every reconstruction method promises. Each in the catalogue is tested by its kind."""
 
 import inspect
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,127 +9,78 @@ from numpy.testing import assert_allclose
 
 import radonlib as rl
 from radonlib.geometry import even_angles
+from radonlib.methods._catalogue import METHODS, Kind, Special
 from radonlib.phantoms import disc, ellipse
 from radonlib.transform import TruncationWarning
 
-
-@dataclass
-class Method:
-    function: object
-    # Parameters that blur by about a bin at most, given the bin width.
-    sharp: object
-    refused: dict
-    # "pixels" needs a grid that covers the object and takes no Points. "edges" and "shares"
-    # give no density.
-    kind: str = "filter"
-    default_error: float = 0.2
-
-
+# Parameters that blur by about a bin at most, given the bin width. Others keep their defaults.
+SHARP = {
+    rl.abel_means: lambda h: {"alpha": h / 200},
+    rl.optimal_recovery: lambda h: {"alpha": 1, "delta": 1e-5 * h**1.5, "bound": 1},
+    rl.dsm: lambda h: {
+        "gamma": 0.5,
+        "h": 1.1 * h,
+        "exponent": 12,
+        "domain": rl.Grid(171, h),
+        "normalize": "all views",
+    },
+    rl.tv: lambda h: {"weight": h},
+    rl.lark: lambda h: {"size": 8},
+    rl.clark: lambda h: {"size": 8},
+}
+# What any parameter of a type must refuse, and what some must refuse besides.
+REFUSED_BY_TYPE = {
+    float: [np.nan, np.inf, "1", [1, 2]],
+    int: [0, -1, 2.5, "9", True],
+    str: [3],
+    bool: ["yes"],
+    Special.ANGLE: [-1, 10],
+    Special.BOUNDS: [0, (1, 0), (0, np.nan), (np.zeros(3), None), (np.inf, None)],
+    Special.OUTLINE: ["oval"],
+}
 LARK_REFUSES = {
-    "tau": [-1, np.nan],
+    "tau": [-1],
     "gamma": [-1, 1e4],
-    "basis": ["spline", 3],
-    "size": [1, 2.5],
+    "basis": ["spline"],
+    "size": [1],
     "filter": ["hann"],
     "smoothing": [-1, 1e4],
-    "nonnegative": ["yes"],
-    "cache": [3],
-    "engine": ["svd", 3],
+    "engine": ["svd"],
     "tolerance": [-1],
-    "max_iterations": [0],
 }
-METHODS = [
-    Method(rl.binary, lambda h: {}, {"outline": ["oval"], "rim": [-1, "1"]}, kind="shares"),
-    Method(
-        rl.fbp,
-        sharp=lambda h: {},
-        refused={
-            "window": ["hanning", 3, lambda w: w[:3], lambda w: w * np.nan],
-            "cutoff": [0, 1.5, np.nan, "1"],
-            "taper": [-1, 10],
-            "engine": ["gpu"],
-        },
-    ),
-    Method(
-        rl.abel_means,
-        sharp=lambda h: {"alpha": h / 200},
-        refused={"alpha": [0, -1, np.inf, "1", [1, 2]]},
-    ),
-    Method(
-        rl.optimal_recovery,
-        sharp=lambda h: {"alpha": 1, "delta": 1e-5 * h**1.5, "bound": 1},
-        refused={
-            "alpha": [0, np.nan, "2"],
-            "delta": [0, -1],
-            "bound": [0, np.inf],
-            "epsilon": [1.01, -2, "0", lambda w: 1 + w, lambda w: w[:2]],
-            "band_limited": ["no"],
-        },
-    ),
-    Method(
-        rl.dsm,
-        sharp=lambda h: {
-            "gamma": 0.5,
-            "h": 1.1 * h,
-            "exponent": 12,
-            "domain": rl.Grid(171, h),
-            "normalize": "all views",
-        },
-        refused={
-            "gamma": [0, 1, np.nan, "a"],
-            "exponent": [2, 100, np.nan],
-            "h": [0, 1e4],
-            "domain": [3, rl.Grid((2, 2, 2))],
-            "taper": [-1, 10],
-            "normalize": [True],
-        },
-        # The default γ has a known bias on an object in air.
-        default_error=0.3,
-    ),
-    Method(
-        rl.tv,
-        sharp=lambda h: {"weight": h},
-        refused={
-            "weight": [-1, np.nan],
-            "bounds": [0, (1, 0), (0, np.nan), (np.zeros(3), None), (np.inf, None)],
-            "start": [np.zeros((3, 3))],
-            "tolerance": [-1],
-            "max_iterations": [0, 2.5],
-            "callback": [3],
-            "progress": ["yes"],
-        },
-        kind="pixels",
-    ),
-    Method(
-        rl.sirt,
-        sharp=lambda h: {},
-        refused={
-            "iterations": [0, -1, 2.5, "9", True],
-            "bounds": [0, (1, 0), (0, np.nan), (np.zeros(3), None), (np.inf, None)],
-            "progress": ["yes"],
-        },
-        kind="pixels",
-    ),
-    Method(
-        rl.cgls,
-        sharp=lambda h: {},
-        refused={"iterations": [0, 2.5, "9"], "weight": [-1, np.nan, None], "progress": ["yes"]},
-        kind="pixels",
-    ),
-    Method(
-        rl.lambda_tomography,
-        sharp=lambda h: {},
-        refused={"kernel": ["linear", "sinc", 3]},
-        kind="edges",
-    ),
-    Method(rl.lark, sharp=lambda h: {"size": 8}, refused=LARK_REFUSES, kind="pixels"),
-    Method(
-        rl.clark,
-        sharp=lambda h: {"size": 8},
-        refused=LARK_REFUSES | {"weight": [-1]},
-        kind="pixels",
-    ),
-]
+ALSO_REFUSED = {
+    rl.binary: {"rim": [-1]},
+    rl.fbp: {
+        "window": ["hanning", lambda w: w[:3], lambda w: w * np.nan],
+        "cutoff": [0, 1.5],
+        "engine": ["gpu"],
+    },
+    rl.abel_means: {"alpha": [0, -1]},
+    rl.optimal_recovery: {
+        "alpha": [0],
+        "delta": [0, -1],
+        "bound": [0],
+        "epsilon": [1.01, -2, lambda w: 1 + w, lambda w: w[:2]],
+    },
+    rl.dsm: {
+        "gamma": [0, 1],
+        "exponent": [2, 100],
+        "h": [0, 1e4],
+        "domain": [3, rl.Grid((2, 2, 2))],
+    },
+    rl.tv: {
+        "weight": [-1],
+        "start": [np.zeros((3, 3))],
+        "tolerance": [-1],
+        "callback": [3],
+        "progress": ["yes"],
+    },
+    rl.sirt: {"progress": ["yes"]},
+    rl.cgls: {"weight": [-1, None], "progress": ["yes"]},
+    rl.lambda_tomography: {"kernel": ["linear", "sinc"]},
+    rl.lark: LARK_REFUSES,
+    rl.clark: LARK_REFUSES | {"weight": [-1]},
+}
 
 PARALLEL = rl.ParallelBeam(even_angles(180), 129)
 FAN = rl.FanBeam(even_angles(360, 2 * np.pi), 129, 1.0, 200, 0)
@@ -144,14 +94,18 @@ def each(methods):
 
 
 every_method = each(METHODS)
-filter_methods = each([method for method in METHODS if method.kind == "filter"])
-pixel_methods = each([method for method in METHODS if method.kind == "pixels"])
-point_methods = each([method for method in METHODS if method.kind in ("filter", "edges")])
+filter_methods = each([method for method in METHODS if method.kind is Kind.FILTER])
+pixel_methods = each([method for method in METHODS if method.kind is Kind.PIXELS])
+point_methods = each([method for method in METHODS if method.kind in (Kind.FILTER, Kind.EDGES)])
+
+
+def sharp(method, h=1.0):
+    return SHARP[method.function](h) if method.function in SHARP else {}
 
 
 @pytest.fixture
 def run(method):
-    return partial(method.function, **method.sharp(1.0))
+    return partial(method.function, **sharp(method))
 
 
 def at_degrees(degrees):
@@ -169,14 +123,28 @@ def test_signature(method):
     sinogram, grid, *rest = inspect.signature(method.function).parameters.values()
     assert (sinogram.name, grid.name, grid.default) == ("sinogram", "grid", None)
     assert all(p.default is not p.empty for p in rest)
-    assert method.kind == "shares" or all(p.kind is p.KEYWORD_ONLY for p in rest)
+    assert method.kind is Kind.SHARES or all(p.kind is p.KEYWORD_ONLY for p in rest)
 
 
+@every_method
+def test_the_catalogue_describes_the_function(method):
+    assert method.parameters.keys() <= inspect.signature(method.function).parameters.keys()
+    # One flag serves all methods that have a parameter of its name.
+    for other in METHODS:
+        shared = method.parameters.keys() & other.parameters.keys()
+        assert all(method.parameters[name] == other.parameters[name] for name in shared)
+    scan = disc(4).sinogram(rl.ParallelBeam(even_angles(12), 13))
+    assert tuple(method.defaults(scan, None, {})) == method.chosen
+
+
+@pytest.mark.filterwarnings("ignore:the object is surrounded by air")
 @both_beams
 @filter_methods
 def test_defaults_give_a_sensible_picture(method, geometry):
     image = method.function(disc(40).sinogram(geometry))
-    assert rl.metrics.relative_error(image, disc(40).image(GRID)) < method.default_error
+    # DSM's default γ has a known bias on an object in air.
+    allowed = 0.3 if method.function is rl.dsm else 0.2
+    assert rl.metrics.relative_error(image, disc(40).image(GRID)) < allowed
 
 
 @both_beams
@@ -213,7 +181,7 @@ def test_points_agree_with_the_grid(run, geometry):
 def test_density_does_not_depend_on_units(method, geometry, h, pixel):
     lengths = {"source_distance": 200 * h} if geometry is FAN else {}
     sinogram = disc(40 * h).sinogram(geometry.replace(bin_width=h, **lengths))
-    image = method.function(sinogram, rl.Grid(65, pixel * h), **method.sharp(h))
+    image = method.function(sinogram, rl.Grid(65, pixel * h), **sharp(method, h))
     assert image[32, 32] == pytest.approx(1, abs=0.005)
 
 
@@ -291,10 +259,11 @@ def test_a_stack_equals_its_slices(run, geometry):
 @every_method
 def test_bad_parameters_are_refused_by_name(method):
     sinogram = disc(40).sinogram(PARALLEL)
-    for name, values in method.refused.items():
+    by_type = [(name, REFUSED_BY_TYPE[form]) for name, form in method.parameters.items()]
+    for name, values in [*by_type, *ALSO_REFUSED.get(method.function, {}).items()]:
         for value in values:
             with pytest.raises((TypeError, ValueError), match=name):
-                method.function(sinogram, **method.sharp(1.0) | {name: value})
+                method.function(sinogram, **sharp(method) | {name: value})
 
 
 @every_method

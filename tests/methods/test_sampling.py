@@ -46,12 +46,12 @@ def test_the_limit_for_a_gaussian_has_a_closed_form(gamma):
 
 def test_the_result_is_zero_outside_the_domain_and_the_cache_is_not_exposed():
     scan, grid = gaussian(0.1).sinogram(TURN), rl.Grid(21, 0.05)
-    first = rl.dsm(scan, grid, domain=rl.Grid(15, 0.05))
+    first = rl.dsm(scan, grid, gamma=0.4, domain=rl.Grid(15, 0.05))
     assert first[3:-3, 3:-3].all()
     assert np.count_nonzero(first) == 15**2
     kept, misses = first.copy(), _method._reciprocal.cache_info().misses
     first[:] = 0
-    assert np.array_equal(rl.dsm(scan.replace(), grid, domain=rl.Grid(15, 0.05)), kept)
+    assert np.array_equal(rl.dsm(scan.replace(), grid, gamma=0.4, domain=rl.Grid(15, 0.05)), kept)
     assert _method._reciprocal.cache_info().misses == misses
 
 
@@ -113,3 +113,33 @@ def test_a_wide_wedge_loses_only_the_corners():
         image = rl.dsm(rl.phantoms.rectangle(128, density=2).sinogram(beam, average=True), grid)
     assert_allclose(image[image != 0], 2)
     assert image[np.linalg.norm(grid.xy, axis=-1) < 64].all()
+
+
+@pytest.mark.parametrize(
+    "beam",
+    [
+        rl.ParallelBeam(even_angles(41), 75, center=35.2),
+        rl.FanBeam(even_angles(60, 2 * np.pi), 80, 2.0, 120, 120),
+    ],
+)
+def test_the_default_warns_of_air_and_its_advice_gives_the_density(beam):
+    grid, disc = rl.Grid(48), rl.phantoms.disc(17, (2, 1))
+    scan = rl.noise.gaussian(disc.sinogram(beam, average=True), 0.02, seed=0)
+    with pytest.warns(UserWarning, match="surrounded by air.*gamma=0.5 .*gamma=0.4 "):
+        assert np.array_equal(rl.dsm(scan, grid), rl.dsm(scan, grid, gamma=0.4))
+    assert rl.dsm(scan, grid, gamma=0.5)[20:28, 20:28].mean() == pytest.approx(1, abs=0.07)
+    # On a background there is no warning, which would fail the test.
+    filled = (rectangle(48) + disc).sinogram(beam, average=True)
+    rl.dsm(rl.noise.gaussian(filled, 0.2, seed=0), grid)
+
+
+def test_one_call_computes_the_probes_spectrum_once(monkeypatch):
+    calls = []
+
+    def counted(*arguments, **options):
+        calls.append(1)
+        return sampling.probe_spectrum(*arguments, **options)
+
+    monkeypatch.setattr(_method, "probe_spectrum", counted)
+    rl.dsm(gaussian(0.1).sinogram(TURN), rl.Grid(21, 0.09), gamma=0.123)
+    assert len(calls) == 1

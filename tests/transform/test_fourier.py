@@ -24,7 +24,7 @@ METHODS = [
     partial(rl.fbp, window="hann", cutoff=0.5),
     partial(rl.abel_means, alpha=0.5),
     partial(rl.optimal_recovery, alpha=1, delta=1, bound=1),
-    partial(rl.dsm, h=1, domain=rl.Grid(128)),
+    partial(rl.dsm, gamma=0.4, h=1, domain=rl.Grid(128)),
 ]
 
 

@@ -14,6 +14,13 @@ from ...transform import band_limited, filter_and_backproject, taper_wedges
 from ...transform._wedges import fill_wedges
 from ._probes import probe_spectrum
 
+# The paper's γ, 0.4 in 2-D and 0.9 in 3-D, lies this far below d/2.
+_GAMMA_BELOW_LIMIT = 0.6
+# An object is in air if the rays through the outer tenth of Ω find less than a quarter of its mean
+# density. Both were chosen by hand; the paper's objects have over half of it there.
+_BORDER = 0.1
+_AIR_DENSITY = 0.25
+
 
 def dsm(
     sinogram: Sinogram,
@@ -37,7 +44,7 @@ def dsm(
         The sampling points. By default, one pixel for each bin.
     gamma : float, optional
         The Sobolev scale, between 0 and d/2. By default 0.4 in 2-D and 0.9 in 3-D; (d − 1)/2 gives
-        the usual ramp.
+        the usual ramp. The default suits an object that fills Ω, and warns of one in air.
     exponent : float, optional
         The power with which the probe decays. It must exceed d; by default, d + 1.
     h : float, optional
@@ -79,7 +86,8 @@ def dsm(
     if not isinstance(domain, Grid) or domain.ndim != ndim:
         raise TypeError(f"domain must be a {ndim}-D Grid, not {domain!r}")
     _layout.resolve_grid(domain, geometry)
-    gamma = ndim / 2 - 0.6 if gamma is None else _checks.finite("gamma", gamma)
+    has_default_gamma = gamma is None
+    gamma = ndim / 2 - _GAMMA_BELOW_LIMIT if gamma is None else _checks.finite("gamma", gamma)
     if not 0 < gamma < ndim / 2:
         raise ValueError(f"gamma must lie between 0 and {ndim / 2:g}, not {gamma}")
     side = max(domain.shape) * domain.spacing
@@ -101,8 +109,42 @@ def dsm(
             "result is set to 0; use a smaller gamma, a larger h, or "
         )
         _checks.warn(Caution(seen, Option("normalize", "all views"), cause="no normalisation"))
+    if has_default_gamma and _is_in_air(sinogram, domain):
+        _warn_of_air(gamma, ndim)
     index *= reciprocal
     return index
+
+
+def _is_in_air(sinogram: Sinogram, domain: Grid) -> bool:
+    """Tell whether the border of Ω is nearly empty, in the mean of all slices."""
+    geometry = sinogram.geometry
+    box = _box_scan(geometry, domain)
+    extra = (box.geometry.n_bins - geometry.n_bins) // 2
+    chords = box.data[:, extra : extra + geometry.n_bins]
+    views = sinogram.data.reshape(-1, *geometry.shape).mean(axis=0, dtype=float)
+
+    # A ray that only clips a corner says more about the noise than about the density.
+    crosses = chords > _BORDER * chords.max()
+    place = np.cumsum(crosses, axis=1) / np.maximum(crosses.sum(axis=1, keepdims=True), 1)
+    at_border = crosses & (np.abs(2 * place - 1) > 1 - _BORDER)
+    if not at_border.any():
+        return False
+    border_density = np.median(views[at_border] / chords[at_border])
+    mean_density = views[crosses].sum() / chords[crosses].sum()
+    return bool(abs(border_density) < _AIR_DENSITY * abs(mean_density))
+
+
+def _warn_of_air(gamma: float, ndim: int) -> None:
+    _checks.warn(
+        Caution(
+            "the object is surrounded by air, so the default gamma makes it too faint. Give ",
+            Option("gamma", (ndim - 1) / 2),
+            " for true densities, or ",
+            Option("gamma", round(gamma, 1)),
+            " to keep this picture",
+            cause="object in air",
+        )
+    )
 
 
 @dataclass(frozen=True)
@@ -126,7 +168,13 @@ class _Filter:
 
 @lru_cache(maxsize=32)
 def _weights(filter: _Filter, n: int, bin_width: float) -> Array:
-    return band_limited(filter.response)(n, bin_width)
+    return band_limited(lambda omega: _response(filter, omega.tobytes()))(n, bin_width)
+
+
+@lru_cache(maxsize=1)
+def _response(filter: _Filter, omega: bytes) -> Array:
+    """Keep the last response. The index and n(z) need different lags, but the same frequencies."""
+    return filter.response(np.frombuffer(omega))
 
 
 @lru_cache(maxsize=8)
