@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .errors import Caution, Option
+
 Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | np.random.Generator | None
 
@@ -110,6 +112,11 @@ def warn(message: str | Warning, category: type[Warning] = UserWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_ignored(name: str, *reason: str | Option) -> None:
+    """Warn that an argument was set, but can have no effect beside the others."""
+    warn(Caution(Option(name), " is ignored: ", *reason, cause="ignored"))
 
 
 def flag(name: str, value: object) -> bool:

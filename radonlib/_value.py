@@ -9,15 +9,30 @@ import numpy as np
 class Value:
     """An object that its constructor's arguments define, and that never changes."""
 
+    # The arguments that were given as None, and worked out from the others.
+    _derived: tuple[str, ...] = ()
+
     def _set(self, **attributes: object) -> None:
         self.__dict__.update(attributes)
+
+    def _note_derived(self, **arguments: object) -> None:
+        self._set(_derived=tuple(name for name, value in arguments.items() if value is None))
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with some of the constructor's arguments changed."""
-        return type(self)(**self._arguments() | changes)
+        """Return a copy with some of the constructor's arguments changed.
+
+        A default that depends on other arguments, such as the middle of a detector, is worked out
+        again. A value that was given is kept.
+
+        Returns
+        -------
+        object
+            Of the same class.
+        """
+        return type(self)(**self._arguments() | dict.fromkeys(self._derived) | changes)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} is immutable; use .replace({name}=...)")

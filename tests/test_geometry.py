@@ -185,3 +185,10 @@ def test_draw_refuses_what_is_no_axes_or_no_view(geometry):
         geometry.draw(Figure().subplots(), 0.5)
     with pytest.raises(ValueError, match="view must be from -2 to 1"):
         geometry.draw(Figure().subplots(), 2)
+
+
+@pytest.mark.parametrize("beam", [rl.ParallelBeam([0], 128), rl.FanBeam([0], 128, 1, 500, 0)])
+def test_replace_moves_a_default_centre_and_keeps_a_given_one(beam):
+    assert beam.replace(n_bins=129).center == 64
+    assert beam.replace(bin_width=2).replace(n_bins=9).center == 4
+    assert beam.replace(center=63.5).replace(n_bins=129).center == 63.5

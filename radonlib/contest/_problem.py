@@ -81,6 +81,7 @@ class Problem(Value):
                 f"truths must be {len(scans)} images of shape {grid.shape}, one for each scan, "
                 f"but has shape {images.shape}"
             )
+        self._note_derived(support=support, region=region)
         support = _mask("support", np.ones(grid.shape) if support is None else support, grid)
         region = support if region is None else _mask("region", region, grid)
         if not images[:, region].any(axis=1).all():

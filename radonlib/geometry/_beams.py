@@ -110,6 +110,7 @@ class ParallelBeam(_Beam):
     ) -> None:
         self._set_angles(angles)
         self._set_bins(n_bins, bin_width, center)
+        self._note_derived(center=center)
 
     @cached_property
     def weights(self) -> Array:
@@ -167,6 +168,7 @@ class FanBeam(_Beam):
     ) -> None:
         self._set_angles(angles)
         self._set_bins(n_bins, bin_width, center)
+        self._note_derived(center=center)
         self._set(
             source_distance=_checks.positive("source_distance", source_distance),
             detector_distance=_checks.non_negative("detector_distance", detector_distance),

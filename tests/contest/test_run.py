@@ -249,3 +249,9 @@ def test_a_bad_contest_is_refused_at_once(arguments, kind, message):
 def test_a_bad_problem_is_refused(changes, kind, message):
     with pytest.raises(kind, match=message):
         levels(1, 1).replace(**changes)
+
+
+def test_a_default_region_follows_the_support():
+    scan = rl.Sinogram(np.ones((2, 2)), rl.ParallelBeam([0, 1], 2))
+    problem = contest.Problem([scan, scan], np.ones((2, 2, 2)), rl.Grid(2))
+    assert np.array_equal(problem.replace(support=np.eye(2)).region, np.eye(2))

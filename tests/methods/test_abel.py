@@ -123,3 +123,9 @@ def test_bad_arguments_are_refused_by_name(bad):
     good = {"radon": DISC.radon, "xy": (0, 0), "alpha": 1, "radius": 2}
     with pytest.raises((TypeError, ValueError), match=next(iter(bad))):
         abel.integrate(**good | bad)
+
+
+@pytest.mark.parametrize("rule", ["single", "graded"])
+def test_a_split_without_its_rule_is_reported(rule):
+    with pytest.warns(UserWarning, match="split= is ignored: it needs rule='split'"):
+        abel.integrate(DISC.radon, (0, 0), 0.1, radius=2, n_views=1, rule=rule, split=8)

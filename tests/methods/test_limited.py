@@ -1,4 +1,7 @@
+import sys
+
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +10,15 @@ from scipy import integrate, linalg, optimize
 
 import radonlib as rl
 from radonlib.methods import _solver
-from radonlib.methods.limited import Basis, Kernel, SingularSystem, point_set, prepare, wendland
+from radonlib.methods.limited import (
+    Basis,
+    Kernel,
+    SingularSystem,
+    _cache,
+    point_set,
+    prepare,
+    wendland,
+)
 from radonlib.methods.limited._symmetry import find_blocks
 
 ANGLES = np.deg2rad(np.linspace(-70, 70, 15))
@@ -232,3 +243,44 @@ def test_the_components_against_a_plain_svd():
     assert_allclose(abs(amounts), abs(data.ravel() @ left) / values, atol=1e-7)
     image = sum(amount * kernel.singular_function(i, GRID) for i, amount in enumerate(amounts))
     assert_allclose(image, kernel.lark(scan, GRID, tau=0, gamma=0), atol=1e-9)
+
+
+def test_arguments_that_can_have_no_effect_are_reported(tmp_path):
+    with pytest.warns(UserWarning, match="order= is ignored"):
+        Basis("gaussian", [[0, 0]], 1, order=3)
+    scan = rl.Sinogram(np.ones(PARALLEL.shape), PARALLEL)
+    with pytest.warns(UserWarning, match="max_iterations= is ignored"):
+        rl.lark(scan, GRID, engine="factorisation", max_iterations=5)
+    with pytest.warns(UserWarning, match="tolerance= is ignored"):
+        rl.lark(scan, GRID, cache=tmp_path, tolerance=0.1)
+
+
+def test_a_default_width_follows_the_spacing():
+    assert Basis("pixel", [[0, 0]], 1).replace(spacing=2).width == 2
+    assert Basis("gaussian", [[0, 0]], 1).replace(spacing=2) == Basis("gaussian", [[0, 0]], 2)
+    assert Basis("gaussian", [[0, 0]], 1, width=0.9).replace(spacing=2).width == 0.9
+
+
+def test_no_flipped_bit_in_the_directory_of_a_cache_is_fatal(tmp_path):
+    path, stored = tmp_path / "kernel.npz", np.arange(3.0)
+    _cache.save(path, [stored])
+    good = path.read_bytes()
+    for bit in range(8 * good.rindex(b"PK\1\2"), 8 * len(good)):
+        bad = bytearray(good)
+        bad[bit // 8] ^= 1 << bit % 8
+        path.write_bytes(bad)
+        assert [array.tolist() for array in _cache.load(path)] in ([], [stored.tolist()])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="psutil reads the limits on Linux")
+@pytest.mark.parametrize(("resource", "used"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+def test_a_ulimit_counts_as_a_lack_of_memory(resource, used):
+    scan = rl.Sinogram(np.ones((15, 100)), rl.ParallelBeam(ANGLES, 100))
+    process, resource = psutil.Process(), getattr(psutil, resource)
+    before = process.rlimit(resource)
+    process.rlimit(resource, (getattr(process.memory_info(), used) + 10**8, before[1]))
+    try:
+        with pytest.raises(MemoryError, match=r"but 0.1 GB are available"):
+            rl.lark(scan, rl.Grid(100), engine="factorisation")
+    finally:
+        process.rlimit(resource, before)

@@ -8,8 +8,12 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
+from ...errors import Option
 from ...geometry import even_angles
 from ._kernels import kernel
+
+# The paper splits the integral at 2α on either side of the peak.
+_PAPER_SPLIT = 2.0
 
 
 def integrate(
@@ -21,7 +25,7 @@ def integrate(
     rule: str = "graded",
     n_views: int = 180,
     n_samples: int = 120,
-    split: float = 2.0,
+    split: float = _PAPER_SPLIT,
 ) -> Array:
     r"""Evaluate the Abel means at given points by quadrature, with a set budget of samples.
 
@@ -66,6 +70,8 @@ def integrate(
     _checks.one_of("rule", rule, ("single", "split", "graded"))
     n_samples = _checks.count("n_samples", n_samples, least=3)
     half_width = _checks.positive("split", split) * alpha
+    if rule != "split" and split != _PAPER_SPLIT:
+        _checks.warn_ignored("split", "it needs ", Option("rule", "split"))
 
     total = np.zeros(points.shape[:-1])
     for theta in even_angles(n_views):

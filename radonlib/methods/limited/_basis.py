@@ -21,9 +21,10 @@ LAYOUTS = ("rectangular", "circular", "elliptic")
 # A Gaussian is cut off at this many widths, where it is 1e-8 of its peak.
 _GAUSSIAN_REACH = 6
 _TABLE_SIZE = 2**14
+_USUAL_ORDER = 5
 
 
-def wendland(r: ArrayLike, order: int = 5) -> Array:
+def wendland(r: ArrayLike, order: int = _USUAL_ORDER) -> Array:
     """Return Wendland's function for the plane, which is 1 at r = 0 and vanishes for r ≥ 1.
 
     It has 2 · `order` continuous derivatives, and is positive definite.
@@ -128,7 +129,7 @@ class Basis(Value):
         points: ArrayLike,
         spacing: float,
         width: float | None = None,
-        order: int = 5,
+        order: int = _USUAL_ORDER,
     ) -> None:
         centres = _checks.plane_points(points, "points").reshape(-1, 2)
         if not len(centres):
@@ -136,6 +137,9 @@ class Basis(Value):
         spacing, order = _checks.positive("spacing", spacing), _checks.count("order", order)
         usual = {"pixel": 1, "wendland": 4 * np.sqrt((order + 2) / 7), "gaussian": 0.9}
         default = spacing * usual[_checks.one_of("kind", kind, KINDS)]
+        if kind != "wendland" and order != _USUAL_ORDER:
+            _checks.warn_ignored("order", "only Wendland's functions have one")
+        self._note_derived(width=width)
         width = float(default) if width is None else _checks.positive("width", width)
         if kind == "pixel" and width != spacing:
             raise ValueError("width cannot be set for pixels, whose side is the spacing")

@@ -1,7 +1,6 @@
 """Factorisations on disk. An entry can always be made again, so a bad one is simply replaced."""
 
 import hashlib
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +26,8 @@ def load(path: Path) -> list[Array]:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
             return [archive[name].astype(float, copy=False) for name in archive.files]
-    except (OSError, ValueError, EOFError, NotImplementedError, AttributeError, zipfile.BadZipFile):
+    except Exception:
+        # One wrong bit can make the file look encrypted, compressed or huge. The errors vary.
         return []
 
 

@@ -88,11 +88,20 @@ def _matrix_bytes(geometry: ParallelBeam | FanBeam, n_points: float, reach: floa
 
 
 def _available_memory() -> float:
+    """Return the bytes that this process may still take, under every limit that is known."""
     import psutil
 
-    available = float(psutil.virtual_memory().available)
+    limits = [float(psutil.virtual_memory().available)]
     # In a container, such as Binder's, the limit is far below what the machine has free.
-    limit = Path("/sys/fs/cgroup/memory.max")
-    if limit.is_file() and (text := limit.read_text().strip()).isdigit():
-        return min(available, float(text))
-    return available
+    container = Path("/sys/fs/cgroup/memory.max")
+    if container.is_file() and (text := container.read_text().strip()).isdigit():
+        limits.append(float(text))
+    # A cluster may set `ulimit -v` or `ulimit -d`. psutil reads them on Linux and FreeBSD.
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        used = process.memory_info()
+        for resource, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            limit, _ = process.rlimit(resource)
+            if limit != psutil.RLIM_INFINITY:
+                limits.append(max(limit - taken, 0))
+    return min(limits)

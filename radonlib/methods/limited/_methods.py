@@ -21,6 +21,9 @@ from ._krylov import Krylov
 from ._symmetry import find_blocks
 
 _ENGINES = ("auto", "factorisation", "krylov")
+# Where LARK's Krylov engine stops by default. Both were chosen by hand.
+_LARK_TOLERANCE = 1e-2
+_LARK_STEPS = 2000
 
 
 def lark(
@@ -35,8 +38,8 @@ def lark(
     smoothing: float = 0.0,
     nonnegative: bool = False,
     engine: str = "auto",
-    tolerance: float = 1e-2,
-    max_iterations: int = 2000,
+    tolerance: float = _LARK_TOLERANCE,
+    max_iterations: int = _LARK_STEPS,
     cache: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> Array:
@@ -103,6 +106,8 @@ def lark(
     """
     _check(tau, gamma, filter, nonnegative)
     stopping = Stopping(tolerance, max_iterations, None, progress)
+    if engine == "factorisation" or cache is not None:
+        _warn_of_krylov_options(stopping)
     solver, scan = _engine(sinogram, grid, engine, basis, size, smoothing, cache, progress)
     _setup.announce_coarse(sinogram, grid, basis, size)
     where = _layout.resolve_grid(grid, sinogram.geometry)
@@ -301,6 +306,14 @@ def _is_quick(geometry: ParallelBeam | FanBeam, basis: Basis) -> bool:
     return is_quick_with(1) or (
         is_quick_with(4) and is_quick_with(len(find_blocks(geometry, basis).bases))
     )
+
+
+def _warn_of_krylov_options(stopping: Stopping) -> None:
+    reason = "LARK's factorisation does not iterate"
+    if stopping.tolerance != _LARK_TOLERANCE:
+        _checks.warn_ignored("tolerance", reason)
+    if stopping.max_iterations != _LARK_STEPS:
+        _checks.warn_ignored("max_iterations", reason)
 
 
 def _folder(cache: str | PathLike[str] | None) -> str | None:
