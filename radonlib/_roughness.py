@@ -62,7 +62,7 @@ def measure(sinogram: Sinogram, groups: int = 1) -> Noise:
         data = data[..., np.argsort(geometry.angles), :]
         across = _ORDER_ACROSS
     if along + across == 0:
-        return Noise(0.0, slice(None), 1.0)
+        return Noise(0.0, slice(0, geometry.n_bins), 1.0)
 
     differences = np.diff(np.diff(data, along), across, axis=-2)
     # A difference of order m multiplies the variance of white noise by (2m choose m).

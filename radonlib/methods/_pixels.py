@@ -10,6 +10,10 @@ from ..geometry import Grid, Planes
 from ..transform import merge_bins
 from ..transform._pipeline import check_whole
 
+# These keep a ratio that should be whole from being rounded down. They were chosen by hand.
+_BIN_SLACK = 0.01
+_VIEW_SLACK = 1e-3
+
 
 def pixel_grid(sinogram: Sinogram, grid: Grid | None) -> Grid:
     """Return the grid of a method that works on the pixels of a 2-D scan."""
@@ -34,12 +38,14 @@ def bounds(pair: tuple[ArrayLike | None, ArrayLike | None], grid: Grid) -> tuple
     """Return the least and the greatest density, which are infinite where they are open."""
     if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
         raise TypeError(f"bounds must be a pair (low, high), not {pair!r}")
-    low, high = (
-        np.array(free)
-        if given is None or np.array_equal(given, free)
-        else image("bounds", given, grid)
-        for given, free in zip(pair, (-np.inf, np.inf), strict=True)
-    )
+
+    def limit(given: ArrayLike | None, infinity: float) -> Array:
+        if given is None or np.array_equal(given, infinity):
+            return np.array(infinity)
+        return image("bounds", given, grid)
+
+    low = limit(pair[0], -np.inf)
+    high = limit(pair[1], np.inf)
     if np.any(low > high):
         raise ValueError("bounds must be (low, high), but low exceeds high")
     return low, high
@@ -64,12 +70,14 @@ def resample(values: Array, source: Grid, target: Grid) -> Array:
 
 def thinned(scan: Sinogram, side: float, radius: float) -> Sinogram:
     """Average the bins and views that pixels of this side cannot tell apart, within a radius."""
-    factor = int(side / scan.geometry.axis_bin_width + 0.01)
+    factor = int(side / scan.geometry.axis_bin_width + _BIN_SLACK)
     scan = merge_bins(scan, min(max(factor, 1), scan.geometry.n_bins))
     assert not isinstance(scan.geometry, Planes)
     order = np.argsort(scan.geometry.angles)
     angles = scan.geometry.angles[order]
-    groups = np.floor((angles - angles[0]) * radius / (2 * side) + 1e-3)
+    # Within a group of views, a point at that radius moves by at most two pixels.
+    groups = np.floor((angles - angles[0]) * radius / (2 * side) + _VIEW_SLACK)
     _, firsts, counts = np.unique(groups, return_index=True, return_counts=True)
     data = np.add.reduceat(scan.data[order], firsts) / counts[:, None]
-    return Sinogram(data, scan.geometry.replace(angles=np.add.reduceat(angles, firsts) / counts))
+    mean_angles = np.add.reduceat(angles, firsts) / counts
+    return Sinogram(data, scan.geometry.replace(angles=mean_angles))

@@ -11,6 +11,12 @@ from .._sinogram import Sinogram
 from ..geometry import FanBeam
 from ..transform import rebin
 
+# All three were chosen by hand. Photon noise grows with the reading, so it is measured in groups.
+_NOISE_GROUPS = 6
+# The search tries this many scales, up to so far above Nyquist that the window is all but 1.
+_N_SCALES = 300
+_HIGHEST_SCALE = 100
+
 
 class Risk:
     """The expected squared error of FBP on one scan, for any window.
@@ -25,29 +31,37 @@ class Risk:
         parallel = rebin(sinogram)
         geometry = parallel.geometry
         assert not isinstance(geometry, FanBeam)
-        width, ndim, weights = geometry.bin_width, geometry.ndim, geometry.weights
+        width = geometry.bin_width
+        ndim = geometry.ndim
+        weights = geometry.weights
         length = geometry.n_bins * width
+        # The views are padded to twice their length, and ω = 0 is left out.
         self.omega = 2 * np.pi * fft.rfftfreq(2 * geometry.n_bins, width)[1:]
-        noise = _roughness.measure(sinogram, groups=6)
+        noise = _roughness.measure(sinogram, _NOISE_GROUPS)
         self.deviation = noise.deviation * noise.share**0.5
 
         def power(scan: Sinogram) -> Array:
+            """Return ∫ |ĝ(θ, ω)|² dθ."""
             spectra = fft.rfft(scan.data.astype(float), 2 * geometry.n_bins)[:, 1:]
             return np.asarray(weights @ np.abs(width * spectra) ** 2)
 
-        floor = np.full_like(self.omega, weights.sum() * width * length)
+        # White noise of deviation 1 has the same power at every frequency.
+        white_power = np.full_like(self.omega, weights.sum() * width * length)
         if isinstance(sinogram.geometry, FanBeam):
             # Rebinning averages and colours the noise, so its effect is measured.
             white = np.random.default_rng(0).standard_normal(sinogram.data.shape)
-            floor = power(rebin(sinogram.replace(data=white)))
+            white_power = power(rebin(sinogram.replace(data=white)))
+        # Parseval in polar coordinates: ‖f‖² = (2π)^−d ∫∫ |ĝ|² |ω|^(d−1) dω dθ.
         measure = 2 * self.omega[0] * self.omega ** (ndim - 1) / (2 * np.pi) ** ndim
-        self._noise = measure * self.deviation**2 * floor
+        self._noise = measure * self.deviation**2 * white_power
         self.energy = measure * power(parallel) - self._noise
+
         # Views that do not cancel add their energies along the whole of each ray. This is that
-        # energy, over the energy of an object with the same spectrum.
-        step = weights @ weights / weights.sum()
-        measured = len(range(sinogram.geometry.n_bins)[noise.bins]) / sinogram.geometry.n_bins
-        self._spread = step * (measured * length * self.omega / (2 * np.pi)) ** (ndim - 1)
+        # energy, over the energy of an object with the same spectrum. Padding adds nothing to it.
+        view_step = weights @ weights / weights.sum()
+        measured = (noise.bins.stop - noise.bins.start) / sinogram.geometry.n_bins
+        self._spread = view_step * (measured * length * self.omega / (2 * np.pi)) ** (ndim - 1)
+        # Linear interpolation is a window of its own. The noise also keeps its aliases.
         self._interpolation = np.sinc(self.omega * width / (2 * np.pi)) ** 2
         self._interpolated_noise = (2 + np.cos(self.omega * width)) / 3
 
@@ -60,7 +74,7 @@ class Risk:
 
     def best_frequency(self, window: Callable[[float], Array]) -> float:
         """Return the frequency scale at which a family of windows has the least risk."""
-        scales = np.geomspace(100 * self.omega[-1], self.omega[0], 300)
+        scales = np.geomspace(_HIGHEST_SCALE * self.omega[-1], self.omega[0], _N_SCALES)
         return float(min(scales, key=lambda scale: self(window(scale))))
 
 

@@ -19,7 +19,29 @@ from ._solver import ConvergenceWarning, norm
 
 __all__ = ["cgls", "sirt"]
 
+# The stopping rule's constants come from trials; tests/sweeps/stopping.py measures them.
+# An image fits a part of the noise, so the best one leaves only this share of its variance.
+_NOISE_LEFT = 0.8
+# The share of the data's other roughness that is allowed for sharp edges, which pixels cannot fit.
+_EDGES_LEFT = 0.2
+# Slopes of the mean squared residual against the number of steps, on log axes.
+_SIRT_FLAT = 0.4
+# Bounds keep much of the noise out, so a residual that still falls quickly is worth following.
+_BOUNDED_STEEP = 0.6
+_BOUNDED_FLAT = 0.3
+# k steps of CGLS do the work of about k² of SIRT's, so its slope is doubled.
+_CGLS_FLAT = 2 * _SIRT_FLAT
+
+# The rest were chosen by hand. The slope is measured whenever the steps have grown by this factor.
+_CHECK_GROWTH = 1.1
 _MOST_ITERATIONS = 3000
+# CGLS is at the minimum when its gradient has shrunk to a few roundings; or, if it is to stop by
+# itself, to _CONVERGED.
+_ROUNDINGS = 8
+_CONVERGED = 1e-8
+# A sum of A's entries below this share of the largest is rounding.
+_EMPTY = 1e-6
+
 # An iteration yields its image and its residual g − Af, after 0, 1, 2, ... steps.
 _Iterates = Iterator[tuple[Array, Array]]
 _Rule = Callable[[int, Array], bool]
@@ -48,6 +70,11 @@ def sirt(
     progress : bool
         Show a progress bar, once the run has taken a few seconds.
 
+    Returns
+    -------
+    ndarray
+        The density, with the grid's shape; for a stack, with the slices in front.
+
     Notes
     -----
     With A the matrix of `project`, each step from f = 0 is
@@ -72,22 +99,28 @@ def sirt(
     _check(iterations, progress)
     projector = Projector(sinogram.geometry, pixels)
     row_sums = _row_sums(projector, sinogram.data.dtype)
-    per_ray, per_pixel = map(_reciprocal, (row_sums, projector.transpose(np.ones_like(row_sums))))
+    column_sums = projector.transpose(np.ones_like(row_sums))
+    per_ray = _reciprocal(row_sums)  # D_r⁻¹
+    per_pixel = _reciprocal(column_sums)  # D_c⁻¹
     limits = low.astype(row_sums.dtype), high.astype(row_sums.dtype)
+    is_bounded = np.isfinite(low).any() or np.isfinite(high).any()
 
     def steps(data: Array) -> _Iterates:
         image = np.zeros_like(per_pixel)
         while True:
             residual = data - projector.forward(image)
             yield image, residual
+            # f ← clip(f + D_c⁻¹ Aᵀ D_r⁻¹ (g − Af))
             image = (image + per_pixel * projector.transpose(per_ray * residual)).clip(*limits)
 
-    # Bounds keep much of the noise out, so a residual that still falls quickly is worth following.
-    slopes = (0.6, 0.3) if np.isfinite(low).any() or np.isfinite(high).any() else (inf, 0.4)
-    return slice_by_slice(
-        lambda scan: _run(steps(scan.data), iterations, _discrepancy(scan, *slopes), progress),
-        sinogram,
-    )
+    def solve(scan: Sinogram) -> Array:
+        if is_bounded:
+            rule = _discrepancy(scan, flat=_BOUNDED_FLAT, steep=_BOUNDED_STEEP)
+        else:
+            rule = _discrepancy(scan, flat=_SIRT_FLAT)
+        return _run(steps(scan.data), iterations, rule, progress)
+
+    return slice_by_slice(solve, sinogram)
 
 
 def cgls(
@@ -107,6 +140,11 @@ def cgls(
         `sirt`; or, if there is a `weight`, at the minimum.
     weight : float
         Tikhonov's λ in the formula below, in units of length squared.
+
+    Returns
+    -------
+    ndarray
+        The density, with the grid's shape; for a stack, with the slices in front.
 
     Notes
     -----
@@ -130,61 +168,74 @@ def cgls(
     weight = _checks.non_negative("weight", weight)
     _check(iterations, progress)
     projector = Projector(sinogram.geometry, pixels)
-    _row_sums(projector, sinogram.data.dtype)
+    _row_sums(projector, sinogram.data.dtype)  # refuses a grid that no ray meets
 
     def steps(data: Array) -> _Iterates:
-        image, residual = np.zeros(pixels.shape, data.dtype), data
-        direction = gradient = projector.transpose(residual)
-        size = first_size = norm(gradient)
+        image = np.zeros(pixels.shape, data.dtype)
+        residual = data
+        # Minus the gradient of the objective is Aᵀ(g − Af) − λf, and `size` is its norm.
+        direction = downhill = projector.transpose(residual)
+        size = first_size = norm(downhill)
         yield image, residual
         # Past the minimum the steps are made of rounding errors, which can grow.
-        floor = max(8 * float(np.finfo(data.dtype).eps), 1e-8 if iterations is None else 0)
+        floor = _ROUNDINGS * float(np.finfo(data.dtype).eps)
+        if iterations is None:
+            floor = max(floor, _CONVERGED)
         while size > floor * first_size:
+            # The step to the lowest point along the direction d is size² / (‖Ad‖² + λ‖d‖²).
             views = projector.forward(direction)
             step = size**2 / (norm(views) ** 2 + weight * norm(direction) ** 2)
-            image, residual = image + step * direction, residual - step * views
-            gradient = projector.transpose(residual) - weight * image
-            size, last_size = norm(gradient), size
-            direction = gradient + (size / last_size) ** 2 * direction
+            image = image + step * direction
+            residual = residual - step * views
+            downhill = projector.transpose(residual) - weight * image
+            last_size, size = size, norm(downhill)
+            # This much of the old direction makes the new one conjugate to all before it.
+            direction = downhill + (size / last_size) ** 2 * direction
             yield image, residual
 
     def solve(scan: Sinogram) -> Array:
-        # k of these steps do the work of about k² of SIRT's, so the residual's slope is doubled.
-        rule = (lambda k, residual: False) if weight else _discrepancy(scan, inf, 0.8)
+        rule = _never if weight else _discrepancy(scan, flat=_CGLS_FLAT)
         return _run(steps(scan.data), iterations, rule, progress)
 
     return slice_by_slice(solve, sinogram)
 
 
-def _discrepancy(scan: Sinogram, steep: float, flat: float) -> _Rule:
+def _never(k: int, residual: Array) -> bool:
+    return False
+
+
+def _discrepancy(scan: Sinogram, flat: float, steep: float = inf) -> _Rule:
     """Return the test for stopping, to be called with each iterate's number and residual.
 
     The slope is that of the mean squared residual against the number of steps, on log axes. Stop
     if the residual is down to the data's error and the slope is below `steep`, or if it is below
-    `flat` anyway. The constants come from trials; tests/sweeps/stopping.py measures them.
+    `flat` anyway.
     """
-    order = min(4, scan.geometry.n_bins - 1)
     variance = _roughness.measure(scan).mean_square
+    # The mean square of the differences sees the edges too, which the noise's median does not.
+    order = min(_roughness.ORDER_ALONG, scan.geometry.n_bins - 1)
     roughness = np.mean(np.diff(scan.data.astype(float), order) ** 2) / comb(2 * order, order)
-    # An image fits a part of the noise, so the best one leaves less than the whole variance.
-    level = 0.8 * variance + 0.2 * max(roughness - variance, 0)
-    last_k, last_misfit = 0, 0.0
+    data_error = _NOISE_LEFT * variance + _EDGES_LEFT * max(roughness - variance, 0)
+    last_k = 0
+    last_misfit = 0.0
 
     def done(k: int, residual: Array) -> bool:
         nonlocal last_k, last_misfit
-        if k == 0 or k < 1.1 * last_k:
+        if k == 0 or k < _CHECK_GROWTH * last_k:
             return False
         misfit = norm(residual) ** 2 / residual.size
         if misfit == 0:
             return True
-        slope = log(last_misfit / misfit) / log(k / last_k) if last_k else 1e9
+        # The first check has no slope yet, and counts as steeper than any finite limit.
+        slope = log(last_misfit / misfit) / log(k / last_k) if last_k else inf
         last_k, last_misfit = k, misfit
-        return bool(slope < flat or (misfit <= level and slope < steep))
+        return bool(slope < flat or (misfit <= data_error and slope <= steep))
 
     return done
 
 
 def _run(iterates: _Iterates, iterations: int | None, done: _Rule, progress: bool) -> Array:
+    """Return the image after so many iterations, or with None, when the rule says `done`."""
     most = _MOST_ITERATIONS if iterations is None else iterations
     with progress_bar(iterations, "iterations", progress) as bar:
         for k, (image, residual) in enumerate(islice(iterates, most + 1)):
@@ -214,4 +265,5 @@ def _row_sums(projector: Projector, dtype: np.dtype[np.floating]) -> Array:
 
 def _reciprocal(sums: Array) -> Array:
     """Return 1 / sums, and 0 for a ray that meets no pixel or a pixel that no ray meets."""
-    return np.asarray(np.divide(1, sums, out=np.zeros_like(sums), where=sums > 1e-6 * sums.max()))
+    is_met = sums > _EMPTY * sums.max()
+    return np.asarray(np.divide(1, sums, out=np.zeros_like(sums), where=is_met))

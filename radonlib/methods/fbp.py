@@ -66,26 +66,35 @@ def fbp(
     if _checks.positive("cutoff", cutoff) > 1:
         raise ValueError(f"cutoff is a fraction of Nyquist and must be at most 1, not {cutoff}")
     geometry = sinogram.geometry
+    # The cutoff frequency, as a share of Nyquist's π/h.
     highest = float(cutoff) * np.pi / geometry.axis_bin_width
     if callable(window):
         filter = _cut_off(window, highest, geometry.ndim)
     else:
-        filter = _named(_checks.one_of("window", window, WINDOWS), highest, geometry.ndim)
+        filter = _named_filter(_checks.one_of("window", window, WINDOWS), highest, geometry.ndim)
     where = _layout.resolve_grid(grid, geometry)
-    return filter_and_backproject(taper_wedges(sinogram, taper), where, filter, engine=engine)
+    tapered = taper_wedges(sinogram, taper)
+    # f = R*q, where q is each view with its spectrum multiplied by K.
+    return filter_and_backproject(tapered, where, filter, engine=engine)
 
 
 @lru_cache(maxsize=8)
-def _named(name: str, highest: float, ndim: int) -> Filter:
-    """Return a named filter that remembers its weights, which take as long as a small image."""
-    return lru_cache(maxsize=4)(
-        _cut_off(lambda omega: WINDOWS[name](omega / highest), highest, ndim)
-    )
+def _named_filter(name: str, highest: float, ndim: int) -> Filter:
+    """Return the filter of a named window, stretched to end at the frequency `highest`."""
+
+    def window(omega: Array) -> Array:
+        return WINDOWS[name](omega / highest)
+
+    # The weights take as long to compute as a small image, so the filter remembers them.
+    return lru_cache(maxsize=4)(_cut_off(window, highest, ndim))
 
 
 def _cut_off(window: Callable[[Array], Array], highest: float, ndim: int) -> Filter:
+    """Return the filter K = |ω/2π|^(d−1) W(ω) up to the frequency `highest`, and 0 beyond."""
+
     def cut_window(omega: Array) -> Array:
-        kept, values = omega <= highest, np.zeros_like(omega)
+        kept = omega <= highest
+        values = np.zeros_like(omega)
         values[kept] = sample("window", window, omega[kept])
         return values
 

@@ -15,19 +15,30 @@ def kernel(t: ArrayLike, alpha: float) -> Array:
 
     .. math:: \Phi_\alpha(t) = \frac{1}{2\pi^2} \frac{\alpha^2 - t^2}{(\alpha^2 + t^2)^2}
 
+    Returns
+    -------
+    ndarray
+        With the shape of `t`.
+
     Examples
     --------
     >>> (2 * np.pi**2 * rl.methods.abel.kernel([0, 1, np.sqrt(3)], alpha=1)).round(3)
     array([ 1.   ,  0.   , -0.125])
     """
-    square, width = _checks.real_array("t", t) ** 2, _checks.positive("alpha", alpha) ** 2
-    return np.asarray((width - square) / (2 * np.pi**2 * (width + square) ** 2))
+    t = _checks.real_array("t", t)
+    alpha = _checks.positive("alpha", alpha)
+    return np.asarray((alpha**2 - t**2) / (2 * np.pi**2 * (alpha**2 + t**2) ** 2))
 
 
 def poisson_kernel(r: ArrayLike, alpha: float) -> Array:
     r"""Return H, the weight of a point of the object at distance `r`, in the plane.
 
     .. math:: H_\alpha(r) = \frac{1}{2\pi} \frac{\alpha}{(\alpha^2 + r^2)^{3/2}}
+
+    Returns
+    -------
+    ndarray
+        With the shape of `r`.
 
     Examples
     --------
@@ -54,12 +65,18 @@ def local_average(
     n_samples : int
         The number of points on each circle. A jump is located to within one of them.
 
+    Returns
+    -------
+    ndarray
+        One mean for each point, with the shape of `xy` less its last axis.
+
     Examples
     --------
     >>> rl.methods.abel.local_average(rl.phantoms.rectangle(2), [[0, 0], [1, 0], [1, 1]])
     array([1.  , 0.5 , 0.25])
     """
     n_samples = _checks.count("n_samples", n_samples)
+    # Half a step keeps the samples off the edges that run along the axes.
     angles = even_angles(n_samples, 2 * np.pi) + np.pi / n_samples
     circle = _checks.positive("radius", radius) * np.stack([np.cos(angles), np.sin(angles)], 1)
     return np.asarray(np.mean(f(_checks.plane_points(xy)[..., None, :] + circle), axis=-1))

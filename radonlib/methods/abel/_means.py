@@ -12,6 +12,11 @@ from ...geometry import Grid, Points
 from ...transform import filter_and_backproject
 from .._risk import Risk, slice_by_slice
 
+# Beyond this damping the weights are zero to any precision, and their powers would overflow.
+_MOST_DAMPING = 1e50
+# From this damping on, the part of the ramp beyond Nyquist is below float64's rounding.
+_FULL_DAMPING = 50
+
 
 def abel_means(
     sinogram: Sinogram,
@@ -32,6 +37,11 @@ def abel_means(
         The width of the blur, as a length. By default, what `choose` finds for each slice.
     engine : {"auto", "direct", "fourier"}
         How to backproject; see `transform.filter_and_backproject`.
+
+    Returns
+    -------
+    ndarray
+        The blurred density, with the grid's shape; for a stack, with the slices in front.
 
     Notes
     -----
@@ -64,6 +74,11 @@ def abel_means(
 def choose(sinogram: Sinogram) -> dict[str, float]:
     """Return the `alpha` with the least estimated L² error on one scan, as a keyword argument.
 
+    Returns
+    -------
+    dict
+        ``{"alpha": α}``, a length.
+
     Examples
     --------
     >>> clean = rl.phantoms.disc(40).sinogram(rl.ParallelBeam(rl.geometry.even_angles(180), 129))
@@ -79,15 +94,15 @@ def _weights(alpha: float, ndim: int, n: int, bin_width: float) -> Array:
     """Integrate the damped ramp against each lag's cosine, with u = ω / Nyquist from 0 to 1."""
     from scipy.special import hyp1f1
 
-    # Beyond this the weights are zero to any precision, and their powers would overflow.
-    damping = min(np.pi * alpha / bin_width, 1e50)
+    # The weight at lag m is the real part of ∫ u^(d−1) exp(−zu) du, with z = πα/h − iπm.
+    damping = min(np.pi * alpha / bin_width, _MOST_DAMPING)
     z = damping - 1j * np.pi * np.arange(1, n + 1)
+    # Up to infinity that integral is (d − 1)! / z^d, and this share of it lies beyond u = 1.
     beyond_nyquist = np.exp(-z) * sum(z**k / factorial(k) for k in range(ndim))
     side = (factorial(ndim - 1) * (1 - beyond_nyquist) / z**ndim).real
     # At lag 0 the same formula would cancel to nothing for a small α.
-    middle = (
-        hyp1f1(ndim, ndim + 1, -damping) / ndim
-        if damping < 50
-        else factorial(ndim - 1) / damping**ndim
-    )
+    if damping < _FULL_DAMPING:
+        middle = hyp1f1(ndim, ndim + 1, -damping) / ndim
+    else:
+        middle = factorial(ndim - 1) / damping**ndim
     return np.asarray(np.r_[side[::-1], middle, side] / (2 * bin_width) ** (ndim - 1))

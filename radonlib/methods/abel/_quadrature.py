@@ -48,7 +48,12 @@ def integrate(
     n_samples : int
         The most samples of one view that are used for one point, under every rule.
     split : float
-        The half-width of the middle part of "split", as a multiple of α.
+        The half-width of the middle part of "split", as a multiple of α. No other rule has one.
+
+    Returns
+    -------
+    ndarray
+        One value for each point, with the shape of `xy` less its last axis.
 
     Notes
     -----
@@ -66,7 +71,8 @@ def integrate(
     if not callable(radon):
         raise TypeError("radon must be a function of (theta, s); for sampled data use abel_means")
     points = _checks.plane_points(xy)
-    alpha, radius = _checks.positive("alpha", alpha), _checks.positive("radius", radius)
+    alpha = _checks.positive("alpha", alpha)
+    radius = _checks.positive("radius", radius)
     _checks.one_of("rule", rule, ("single", "split", "graded"))
     n_samples = _checks.count("n_samples", n_samples, least=3)
     half_width = _checks.positive("split", split) * alpha
@@ -75,6 +81,7 @@ def integrate(
 
     total = np.zeros(points.shape[:-1])
     for theta in even_angles(n_views):
+        # The kernel peaks at s = x·n, the line through the point.
         peak = (points @ [np.cos(theta), np.sin(theta)])[..., None]
         if rule == "single":
             s, weights = _gauss(-radius, radius, n_samples)
@@ -92,6 +99,7 @@ def integrate(
 
 
 def _split(peak: Array, half_width: float, radius: float, n: int) -> tuple[Array, Array]:
+    """Return the nodes and weights of three Gauss rules, the middle one round the peak."""
     left, right = (np.clip(peak + shift, -radius, radius) for shift in (-half_width, half_width))
     parts = [_gauss(a, b, n // 3) for a, b in ((-radius, left), (left, right), (right, radius))]
     nodes, weights = np.concatenate(parts, axis=-1)
@@ -101,16 +109,19 @@ def _split(peak: Array, half_width: float, radius: float, n: int) -> tuple[Array
 def _graded(peak: Array, alpha: float, radius: float, n: int) -> tuple[Array, Array]:
     """Return the nodes, and weights that include the kernel."""
     first, last = -radius - peak, radius - peak
+    # With t = α sinh u, dt = √(α² + t²) du, and the peak is as wide as the tails.
     u, du = _gauss(np.arcsinh(first / alpha), np.arcsinh(last / alpha), n - 1)
     t = alpha * np.sinh(u)
     weights = kernel(t, alpha) * np.hypot(alpha, t) * du
     # One more sample, at the peak, takes the weight that makes the rule exact for a constant.
+    # The integral of Φ is t / (2π² (α² + t²)).
     exact = (last / (alpha**2 + last**2) - first / (alpha**2 + first**2)) / (2 * np.pi**2)
     rest = exact - weights.sum(axis=-1, keepdims=True)
     return np.concatenate([peak + t, peak], axis=-1), np.concatenate([weights, rest], axis=-1)
 
 
 def _gauss(start: float | Array, stop: float | Array, n: int) -> tuple[Array, Array]:
+    """Return the nodes and weights of the Gauss-Legendre rule on an interval."""
     nodes, weights = _legendre(n)
     half = (stop - start) / 2
     return start + half * (nodes + 1), half * weights

@@ -46,6 +46,11 @@ def optimal_recovery(
     engine : {"auto", "direct", "fourier"}
         How to backproject; see `transform.filter_and_backproject`.
 
+    Returns
+    -------
+    ndarray
+        The density, with the grid's shape; for a stack, with the slices in front.
+
     Notes
     -----
     If both bounds are true, the L² error is at most ``Problem(alpha, delta, bound, d).error``, plus
@@ -98,6 +103,11 @@ def choose(
     tuning values, and carry no guarantee. Given only δ, M is as before. Given only M, δ is the norm
     of the noise found in the data.
 
+    Returns
+    -------
+    dict
+        The three, as keyword arguments.
+
     Examples
     --------
     >>> scan = rl.phantoms.disc(40).sinogram(rl.ParallelBeam(rl.geometry.even_angles(180), 129))
@@ -106,10 +116,12 @@ def choose(
     True
     """
     check_sinogram(sinogram)
-    alpha, ndim = _checks.positive("alpha", alpha), sinogram.geometry.ndim
+    alpha = _checks.positive("alpha", alpha)
+    ndim = sinogram.geometry.ndim
     risk = Risk(sinogram)
 
     def ratio(critical: float) -> float:
+        """Return the δ/M that has this ω*, from ω*^(2α+d−1) = (2π)^(d−1) M²/δ²."""
         return float(critical**-alpha * (2 * np.pi / critical) ** ((ndim - 1) / 2))
 
     def window(critical: float) -> Array:
@@ -117,6 +129,7 @@ def choose(
 
     best = risk.best_frequency(window)
     if bound is None:
+        # M² = ‖Λ^α f‖², with the energy of the windowed image at each frequency.
         squares = np.maximum(risk.energy, 0) * (window(best) * risk.omega**alpha) ** 2
         # Data that are all zero belong to every class.
         bound = float(np.sqrt(squares.sum())) or 1.0

@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from ... import _checks
-from ..._checks import Array
 from ..._sinogram import Sinogram, check_sinogram
 from ...geometry import FanBeam, Geometry, Grid
 from ...geometry._beams import check_geometry
@@ -23,6 +22,11 @@ def data_norm(sinogram: Sinogram, *, both_sides: bool = True) -> float:
         Integrate over the whole sphere of directions, which gives the norm of L²(Z). False counts
         each line or plane once, and gives 1/√2 of that.
 
+    Returns
+    -------
+    float
+        The square root of ∫∫ g² ds dθ.
+
     Examples
     --------
     >>> ones = rl.Sinogram(np.ones((4, 10)), rl.ParallelBeam(rl.geometry.even_angles(4), 10, 0.1))
@@ -36,15 +40,19 @@ def data_norm(sinogram: Sinogram, *, both_sides: bool = True) -> float:
     geometry = parallel.geometry
     assert not isinstance(geometry, FanBeam)
     squares = geometry.weights @ np.square(parallel.data, dtype=float).sum(axis=1)
-    return float(
-        np.sqrt((1 + _checks.flag("both_sides", both_sides)) * squares * geometry.bin_width)
-    )
+    sides = 2 if _checks.flag("both_sides", both_sides) else 1
+    return float(np.sqrt(sides * squares * geometry.bin_width))
 
 
 def noise_norm(deviation: float, geometry: Geometry, *, both_sides: bool = True) -> float:
     """Return δ for white noise: its `data_norm`, given the standard deviation of one sample.
 
     This is the root mean square over all draws. For a fan, it is measured on one fixed draw.
+
+    Returns
+    -------
+    float
+        δ, as `optimal_recovery` takes it.
 
     Examples
     --------
@@ -53,6 +61,7 @@ def noise_norm(deviation: float, geometry: Geometry, *, both_sides: bool = True)
     0.5
     """
     check_geometry(geometry)
+    # Random signs are white noise whose every sample has the size 1.
     signs = np.random.default_rng(0).choice([-1.0, 1.0], geometry.shape)
     unit = data_norm(Sinogram(signs, geometry), both_sides=both_sides)
     return _checks.non_negative("deviation", deviation) * unit
@@ -64,6 +73,11 @@ def smoothness(image: ArrayLike, grid: Grid, alpha: float) -> float:
     Λ^α multiplies the spectrum by :math:`|\xi|^\alpha`. So α = 0 gives the L² norm, α = 1 that of
     the gradient, and α = 2 that of the Laplacian. An object with jumps has a finite norm only for
     α < 1/2; beyond that, the result grows as the pixels shrink.
+
+    Returns
+    -------
+    float
+        The norm, as `optimal_recovery` takes it for `bound`.
 
     Examples
     --------
@@ -78,8 +92,8 @@ def smoothness(image: ArrayLike, grid: Grid, alpha: float) -> float:
         raise ValueError(f"image has shape {array.shape}, but the grid has {grid.shape}")
     padded = [fft.next_fast_len(2 * side) for side in grid.shape]
     axes = np.ix_(*(2 * np.pi * fft.fftfreq(side, grid.spacing) for side in padded))
-    weight: Array = np.asarray(sum(axis**2 for axis in axes)) ** _checks.non_negative(
-        "alpha", alpha
-    )
+    xi_squared = np.asarray(sum(axis**2 for axis in axes))
+    weight = xi_squared ** _checks.non_negative("alpha", alpha)
     power = np.abs(fft.fftn(array, padded)) ** 2
+    # Parseval: ‖Λ^α f‖² = (2π)^−d ∫ |ξ|^2α |f̂|² dξ.
     return float(np.sqrt(np.mean(weight * power) * grid.spacing**grid.ndim))

@@ -13,6 +13,17 @@ from ...transform._filters import sample
 
 Epsilon: TypeAlias = float | Callable[[Array], Array]
 
+# The search for the worst frequency, all chosen by hand. So many lie on each side of ω*.
+_N_FREQUENCIES = 25_000
+_DECADES = 6
+# 1 − W is divided by ω^α, which may magnify its rounding by at most this many decades.
+_DIGITS = 9
+# An error is unbounded if it grows by this factor over the outermost frequencies, unless it is a
+# negligible share of the optimal one.
+_N_OUTERMOST = 4000
+_GROWTH = 1.02
+_NEGLIGIBLE = 1e-5
+
 
 class Problem(Value):
     r"""A class of objects and a noise level, with the best that any method can do for them.
@@ -84,11 +95,18 @@ class Problem(Value):
     @property
     def thresholds(self) -> tuple[float, float]:
         """The frequency up to which an optimal window may be 1, and that from which it may be 0."""
-        low, high = self.rate ** (1 / (self.ndim - 1)), (1 - self.rate) ** (-0.5 / self.alpha)
+        low = self.rate ** (1 / (self.ndim - 1))
+        high = (1 - self.rate) ** (-0.5 / self.alpha)
         return low * self.critical_frequency, high * self.critical_frequency
 
     def band(self, omega: ArrayLike) -> tuple[Array, Array]:
-        """Return the least and the greatest value that an optimal window can have at each ω."""
+        """Return the least and the greatest value that an optimal window can have at each ω.
+
+        Returns
+        -------
+        tuple of ndarray
+            The two, each with the shape of `omega`.
+        """
         return self.window(omega, -1), self.window(omega, 1)
 
     def window(self, omega: ArrayLike, epsilon: Epsilon = 0, band_limited: bool = False) -> Array:
@@ -102,6 +120,11 @@ class Problem(Value):
             The place in the band, from −1 at the bottom to 1 at the top; or a function of ω.
         band_limited : bool
             Use 1 below the first threshold, and 0 above the second.
+
+        Returns
+        -------
+        ndarray
+            W, with the shape of `omega`.
         """
         omega = np.abs(_checks.real_array("omega", omega), dtype=float)
         if callable(epsilon):
@@ -112,13 +135,19 @@ class Problem(Value):
             worst = place.flat[np.argmax(np.abs(place))]
             raise ValueError(f"epsilon must lie in [-1, 1], but reaches {worst:g}")
 
-        # Above ω* the formula is written in 1/ν, so that no power overflows.
-        nu, r, alpha, ramp = omega / self.critical_frequency, self.rate, self.alpha, self.ndim - 1
-        rising, falling = np.minimum(nu, 1), 1 / np.maximum(nu, 1)
-        kept = r * falling ** (2 * alpha + ramp)
-        line = kept + (1 - r) * rising ** (2 * alpha + ramp)
+        # With ν = ω/ω* and the line L = β + (1 − β) ν^(2α+d−1), the window is
+        # W = (β + ε ν^α √(β (1 − β) (L − ν^(d−1)))) / L.
+        nu = omega / self.critical_frequency
+        beta = self.rate
+        alpha = self.alpha
+        ramp = self.ndim - 1
+        # Above ω* both parts of the fraction are divided by ν^(2α+d−1), so that nothing overflows.
+        rising = np.minimum(nu, 1)
+        falling = 1 / np.maximum(nu, 1)
+        kept = beta * falling ** (2 * alpha + ramp)
+        line = kept + (1 - beta) * rising ** (2 * alpha + ramp)
         gap = np.maximum(line - rising**ramp * falling ** (2 * alpha), 0)
-        width = rising**alpha * np.sqrt(r * (1 - r) * falling**ramp * gap)
+        width = rising**alpha * np.sqrt(beta * (1 - beta) * falling**ramp * gap)
         window = (kept + place * width) / line
         if _checks.flag("band_limited", band_limited):
             low, high = self.thresholds
@@ -132,6 +161,11 @@ class Problem(Value):
         ----------
         window : callable
             W(ω), for an array of ω > 0. It must include its own cutoff.
+
+        Returns
+        -------
+        float
+            At least `error`, which an optimal window attains.
 
         Notes
         -----
@@ -151,15 +185,15 @@ class Problem(Value):
         """
         from scipy.optimize import minimize_scalar
 
-        # Farther down, the rounding of 1 − W would be magnified into a false error.
-        decades = min(6, 9 / self.alpha)
-        nu = np.r_[np.logspace(-decades, 0, 25_000), np.logspace(0, 6, 25_000)]
+        decades_below = min(_DECADES, _DIGITS / self.alpha)
+        below = np.logspace(-decades_below, 0, _N_FREQUENCIES)
+        nu = np.r_[below, np.logspace(0, _DECADES, _N_FREQUENCIES)]
         omega = nu * self.critical_frequency
         values = sample("window", window, omega)
         p = self.bound * np.abs(1 - values) * omega**-self.alpha
         q = self.delta * np.abs(values) * (omega / (2 * np.pi)) ** ((self.ndim - 1) / 2)
-        for outward in (p[:4000], q[:-4001:-1]):
-            if outward[0] > max(1.02 * outward[-1], 1e-5 * self.error):
+        for from_end in (p, q[::-1]):
+            if from_end[0] > max(_GROWTH * from_end[_N_OUTERMOST - 1], _NEGLIGIBLE * self.error):
                 return np.inf
         least = minimize_scalar(
             lambda c: np.max(p**2 / (1 - c) + q**2 / c), bounds=(0, 1), options={"xatol": 1e-12}

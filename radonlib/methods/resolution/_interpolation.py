@@ -1,5 +1,6 @@
 """Interpolation kernels, and what a power of the frequency does to them."""
 
+from itertools import count
 from math import comb, factorial
 
 import numpy as np
@@ -9,8 +10,18 @@ from ... import _checks
 from ..._checks import Array
 from ..._value import Value
 
+# All were chosen by hand. This many bins beyond a kernel's end, a Gauss rule replaces the closed
+# form, with this many nodes in each bin.
+_FAR = 2
+_NODES_PER_BIN = 10
+# An imaginary part below this share of a coefficient is rounding.
+_REAL = 1e-12
+# An order this near a whole number counts as one, since Γ(−order) has a pole there.
+_WHOLE = 1e-7
+
 
 def _spline(degree: int, start: int, weight: float) -> list[tuple[float, int, float]]:
+    """Return the terms of a B-spline that begins at `start`, times a weight."""
     return [
         (start + k, degree, weight * (-1) ** k * comb(degree + 1, k)) for k in range(degree + 2)
     ]
@@ -85,14 +96,22 @@ class Interpolant(Value):
     @property
     def exact_degree(self) -> int:
         """The highest degree of the polynomials that it reproduces from their samples."""
-        t, j = np.linspace(0.05, 0.95, 7)[:, None], np.arange(-5.0, 7)
-        return next(m for m in range(9) if not np.allclose(self(t - j) @ j**m, t[:, 0] ** m)) - 1
+        # Σ φ(t − j) j^m = t^m is tried at a few points of one bin, with every j that reaches them.
+        t = np.linspace(0.05, 0.95, 7)
+        j = np.arange(-5.0, 7)
+        weights = self(t[:, None] - j)
+        return next(m for m in count() if not np.allclose(weights @ j**m, t**m)) - 1
 
     def conditions(self, beta: float = 2) -> dict[str, bool]:
         """Return which of the paper's conditions it meets, for an operator of order `beta`.
 
         They are: exact up to degree β, rounded up; of bounded support; with bounded derivatives up
         to the first whole order above β; and of integral 1. β = 2 is Lambda tomography.
+
+        Returns
+        -------
+        dict
+            True or False for each of "IK1" to "IK4".
         """
         beta = _checks.non_negative("beta", beta)
         beyond = self._sum(self.radius + np.arange(1.0, 7), 0)
@@ -104,7 +123,13 @@ class Interpolant(Value):
         }
 
     def __call__(self, t: ArrayLike, derivative: int = 0) -> Array:
-        """Return φ or a derivative. At a jump, the value on the right is taken."""
+        """Return φ or a derivative. At a jump, the value on the right is taken.
+
+        Returns
+        -------
+        ndarray
+            With the shape of `t`.
+        """
         if _checks.count("derivative", derivative, least=0) > self.bounded_derivatives:
             raise ValueError(
                 f"the {self.name} kernel has no bounded derivative of order {derivative}"
@@ -119,8 +144,14 @@ class Interpolant(Value):
 
         Negative frequencies get the complex conjugate, so the result is real. It is computed in
         closed form. The power must exceed −1, or be −1 with an imaginary coefficient.
+
+        Returns
+        -------
+        ndarray
+            With the shape of `t`.
         """
-        points, power = _checks.real_array("t", t).astype(float), _checks.finite("power", power)
+        points = _checks.real_array("t", t).astype(float)
+        power = _checks.finite("power", power)
         if is_local(power, coefficient) and power >= -1:
             size = (coefficient / 1j ** round(power)).real
             if power == -1:
@@ -132,19 +163,22 @@ class Interpolant(Value):
                 f"{self.bounded_derivatives}, or the result is unbounded; not {power:g}"
             )
         # Far away the terms of the closed form would cancel, but a Gauss rule is enough.
-        far, result = np.abs(points) > self.radius + 2, np.empty_like(points)
+        far = np.abs(points) > self.radius + _FAR
+        result = np.empty_like(points)
+        # A term's spectrum is size / (iω)^(order + 1), so filtered it is again a power law.
         result[~far] = sum(
             size
             * power_law(points[~far] - knot, power - order - 1, coefficient / 1j ** (order + 1))
             for knot, order, size in self._terms
         )
-        nodes, weights = np.polynomial.legendre.leggauss(10)
+        nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_BIN)
         u = np.arange(-self.radius, self.radius)[:, None] + (nodes + 1) / 2
         tails = power_law(points[far][:, None] - u.ravel(), power, coefficient)
         result[far] = tails @ (self(u) * weights / 2).ravel()
         return result
 
     def _sum(self, t: Array, derivative: int) -> Array:
+        """Add up the terms' derivatives of this order; −1 gives the integral."""
         return np.asarray(
             sum(
                 size
@@ -158,9 +192,8 @@ class Interpolant(Value):
 
 def is_local(power: float, coefficient: complex) -> bool:
     """Tell whether coefficient · ω^power is a real multiple of (iω)^power, a plain derivative."""
-    return power == round(power) and abs((coefficient / 1j ** round(power)).imag) <= 1e-12 * abs(
-        coefficient
-    )
+    multiple = coefficient / 1j ** round(power)
+    return power == round(power) and abs(multiple.imag) <= _REAL * abs(coefficient)
 
 
 def power_law(t: Array, power: float, coefficient: complex) -> Array:
@@ -170,8 +203,10 @@ def power_law(t: Array, power: float, coefficient: complex) -> Array:
     """
     from scipy.special import digamma, gamma
 
-    order, z = -power - 1, -1j * np.where(t == 0, 1, t)
-    if order >= 0 and abs(order - round(order)) < 1e-7:
+    # ∫ ω^power exp(−zω) dω over ω > 0 is Γ(−order) z^order, with z = −it.
+    order = -power - 1
+    z = -1j * np.where(t == 0, 1, t)
+    if order >= 0 and abs(order - round(order)) < _WHOLE:
         order = round(order)
         values = (-z) ** order / factorial(order) * (digamma(order + 1) - np.log(z))
     else:

@@ -12,8 +12,12 @@ from ...geometry import FanBeam, Grid, Points
 from ...transform import _kernels, rebin
 from ._interpolation import Interpolant, is_local
 
+# All were chosen by hand.
 # A filtered view that is no polynomial is matched by one of this degree within each bin.
 _DEGREE = 7
+# A match that misses by more than this share of the peak gives a warning.
+_MOST_MISS = 0.05
+# A batch of views holds about this many samples.
 _NUMBERS_AT_ONCE = 2_000_000
 
 
@@ -102,18 +106,36 @@ class Operator:
 
     @classmethod
     def power(cls, order: float, ndim: int = 2) -> "Operator":
-        """Return the operator that gives Λ^order f: 0 is exact inversion, and 1 is Lambda."""
+        """Return the operator that gives Λ^order f: 0 is exact inversion, and 1 is Lambda.
+
+        Returns
+        -------
+        Operator
+            With β = order + d − 1.
+        """
         return cls(_checks.finite("order", order) + ndim - 1, (2 * np.pi) ** (1 - ndim), ndim)
 
     @classmethod
     def derivative(cls, direction: ArrayLike) -> "Operator":
-        """Return the operator that gives the derivative of f along a vector of 2 or 3 numbers."""
+        """Return the operator that gives the derivative of f along a vector of 2 or 3 numbers.
+
+        Returns
+        -------
+        Operator
+            With β = d.
+        """
         ndim = 3 if np.size(direction) == 3 else 2
         vector = _checks.coordinates("direction", direction, ndim) * (2 * np.pi) ** (1 - ndim)
         return cls(ndim, lambda normals: 1j * (normals @ vector), ndim)
 
     def coefficients(self, normals: Array) -> Array:
-        """Return b₊ for each of an array of unit normals."""
+        """Return b₊ for each of an array of unit normals.
+
+        Returns
+        -------
+        ndarray
+            Complex, with shape ``(n,)``.
+        """
         given = self.coefficient(normals) if callable(self.coefficient) else self.coefficient
         values = np.asarray(given)
         if (
@@ -127,28 +149,37 @@ class Operator:
     def __call__(
         self, sinogram: Sinogram, grid: Grid | Points | None = None, *, kernel: str = "katsevich"
     ) -> Array:
-        """Reconstruct from one scan or a stack, interpolating with the named `Interpolant`."""
+        """Reconstruct from one scan or a stack, interpolating with the named `Interpolant`.
+
+        Returns
+        -------
+        ndarray
+            With the grid's shape; for a stack, with the slices in front.
+        """
         check_sinogram(sinogram)
         if sinogram.geometry.ndim != self.ndim:
             raise ValueError(
                 f"the operator is {self.ndim}-D, but sinogram is {sinogram.geometry.ndim}-D"
             )
-        where, phi = _layout.resolve_grid(grid, sinogram.geometry), Interpolant(kernel)
+        where = _layout.resolve_grid(grid, sinogram.geometry)
+        phi = Interpolant(kernel)
         parallel = rebin(sinogram)
         geometry = parallel.geometry
         assert not isinstance(geometry, FanBeam)
+        # Each view's factor: b₊, its share of the directions, and h^−β, as φ is measured in bins.
         b = self.coefficients(geometry.normals) * geometry.weights / geometry.bin_width**self.beta
         reach = where.radius / geometry.bin_width
-        bins = np.arange(
-            int(np.floor(geometry.center - reach)) - 1, int(geometry.center + reach) + 3
-        )
+        first_bin = int(np.floor(geometry.center - reach)) - 1
+        bins = np.arange(first_bin, int(geometry.center + reach) + 3)
+        # The real part of b₊ gives an even filter, and the imaginary part an odd one.
         parts = [
             (factors, _Pieces(phi, self.beta, unit, bins, geometry.n_bins))
             for factors, unit in ((b.real, 1), (b.imag, 1j))
             if factors.any()
         ]
         starts, spacing = _layout.rows(where, geometry.bin_width)
-        normals, center = _layout.in_space(geometry.normals), geometry.center - bins[0]
+        normals = _layout.in_space(geometry.normals)
+        center = geometry.center - bins[0]
         n_batches = 1 + geometry.n_views * (len(bins) + geometry.n_bins) // _NUMBERS_AT_ONCE
 
         def reconstruct(views: Array) -> Array:
@@ -176,12 +207,15 @@ class _Pieces:
     def __init__(
         self, phi: Interpolant, beta: float, unit: complex, bins: Array, n_bins: int
     ) -> None:
-        self._local, self._bins = is_local(beta, unit), bins
+        self._local = is_local(beta, unit)
+        self._bins = bins
         if self._local:
             self._lags = np.arange(-int(phi.radius), int(phi.radius))
             degree = max(phi.degree - round(beta), 0)
         else:
-            self._lags, degree = np.arange(bins[0] - n_bins + 1, bins[-1] + 1), _DEGREE
+            self._lags = np.arange(bins[0] - n_bins + 1, bins[-1] + 1)
+            degree = _DEGREE
+        # The filtered kernel, as one polynomial for each lag, through Chebyshev's points in a bin.
         nodes = (1 + np.polynomial.chebyshev.chebpts1(degree + 1)) / 2
         self._taps = np.polyfit(
             nodes, phi.filtered(nodes[:, None] + self._lags, beta, unit), degree
@@ -191,7 +225,7 @@ class _Pieces:
             knots = np.arange(-phi.radius, phi.radius + 1)
             exact = phi.filtered(knots + np.r_[0, nodes][:, None], beta, unit)
             miss = np.abs(np.polyfit(nodes, exact[1:], degree)[-1] - exact[0]).max()
-            if (share := miss / np.abs(exact).max()) > 0.05:
+            if (share := miss / np.abs(exact).max()) > _MOST_MISS:
                 _checks.warn(
                     f"beta = {beta:g} is too high for the {phi.name} kernel: its filtered form "
                     f"has sharp cusps, which are missed by {share:.0%} of its peak"
@@ -205,8 +239,7 @@ class _Pieces:
             pieces = fftconvolve(views[:, None], self._taps[None], mode="valid", axes=2)
             return np.ascontiguousarray(pieces.transpose(0, 2, 1))
         needed = np.arange(self._bins[0] - self._lags[-1], self._bins[-1] - self._lags[0] + 1)
-        padded = views.take(needed, axis=1, mode="clip") * (
-            (needed >= 0) & (needed < views.shape[1])
-        )
+        on_detector = (needed >= 0) & (needed < views.shape[1])
+        padded = views.take(needed, axis=1, mode="clip") * on_detector
         windows = np.lib.stride_tricks.sliding_window_view(padded, len(self._lags), axis=1)
         return np.ascontiguousarray(windows @ self._taps[:, ::-1].T.copy())

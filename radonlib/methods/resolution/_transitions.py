@@ -12,6 +12,14 @@ from ...geometry import ParallelBeam
 from ._interpolation import Interpolant, is_local, power_law
 from ._operators import Operator
 
+# All were chosen by hand. A profile's width is measured over this many bins on each side.
+_PROFILE_BINS = 8
+_PROFILE_SAMPLES = 16_001
+# Steps between views may differ by this share, and still count as even.
+_EVEN = 1e-3
+# κ₂ is rounded to this many decimals, so that a κ₂ of 0 is recognised.
+_DECIMALS = 12
+
 
 class Transition:
     r"""The predicted profile of a reconstruction across a smooth, curved boundary.
@@ -62,11 +70,11 @@ class Transition:
         if normal is None and callable(operator.coefficient):
             raise ValueError("normal is needed, since the operator depends on the direction")
         inward = np.ones(ndim) if normal is None else _checks.coordinates("normal", normal, ndim)
-        b = operator.coefficients(
-            inward[None] / _checks.positive("the normal's length", np.linalg.norm(inward))
-        )[0]
+        length = _checks.positive("the normal's length", np.linalg.norm(inward))
+        b = operator.coefficients(inward[None] / length)[0]
         self.kappa1 = _checks.non_negative("kappa1", kappa1)
-        self.kappa2 = round(operator.beta - ndim + 1 - self.kappa1, 12)
+        self.kappa2 = round(operator.beta - ndim + 1 - self.kappa1, _DECIMALS)
+        # The spectrum of t₊^κ₁ is Γ(κ₁ + 1) / (iω)^(κ₁ + 1). So that of μ goes as ω^(κ₂ − 1).
         size = (
             _checks.finite("amplitude", amplitude)
             * (2 * np.pi) ** (ndim - 1)
@@ -84,22 +92,40 @@ class Transition:
         self._half_jump = (1j * self._coefficient).real / 2 if self.kappa2 == 0 else 0.0
 
     def continuous(self, t: ArrayLike) -> Array:
-        """Return μ, the profile from continuous data. Where it is singular, at t = 0, it is NaN."""
+        """Return μ, the profile from continuous data. Where it is singular, at t = 0, it is NaN.
+
+        Returns
+        -------
+        ndarray
+            With the shape of `t`.
+        """
         depth = _checks.real_array("t", t).astype(float)
         if self.kappa2 == 0:
             return np.asarray(self._half_jump * (1 + np.sign(depth)))
         return np.where(depth == 0, np.nan, power_law(depth, self.kappa2 - 1, self._coefficient))
 
     def discrete(self, t: ArrayLike, kernel: str = "katsevich", averaged: bool = False) -> Array:
-        """Return φ ∗ μ at depths in bins; `averaged` is for a detector that averages over a bin."""
+        """Return φ ∗ μ at depths in bins; `averaged` is for a detector that averages over a bin.
+
+        Returns
+        -------
+        ndarray
+            With the shape of `t`.
+        """
         return (
             Interpolant(kernel, averaged).filtered(t, self.kappa2 - 1, self._coefficient)
             + self._half_jump
         )
 
     def width(self, kernel: str = "katsevich", averaged: bool = False) -> float:
-        """Return the resolution in bins: the profile's range, divided by its steepest slope."""
-        t, step = np.linspace(-8, 8, 16_001, retstep=True)
+        """Return the resolution in bins: the profile's range, divided by its steepest slope.
+
+        Returns
+        -------
+        float
+            The width, in bins.
+        """
+        t, step = np.linspace(-_PROFILE_BINS, _PROFILE_BINS, _PROFILE_SAMPLES, retstep=True)
         profile = self.discrete(t, kernel, averaged)
         if not np.ptp(profile):
             raise ValueError("the operator does not see this singularity, so it has no width")
@@ -124,6 +150,11 @@ def genericity(
     largest_denominator : int
         Of the fraction.
 
+    Returns
+    -------
+    tuple of float and Fraction
+        a, and the fraction.
+
     Examples
     --------
     >>> beam = rl.ParallelBeam(np.arange(100) * 0.01, n_bins=100, bin_width=0.02)
@@ -134,12 +165,12 @@ def genericity(
     if not isinstance(geometry, ParallelBeam):
         raise TypeError(f"geometry must be a ParallelBeam, not {type(geometry).__name__}")
     steps = np.diff(np.sort(geometry.angles))
-    if not len(steps) or steps[0] == 0 or not np.allclose(steps, steps[0], rtol=1e-3, atol=0):
+    if not len(steps) or steps[0] == 0 or not np.allclose(steps, steps[0], rtol=_EVEN, atol=0):
         raise ValueError("geometry must have evenly spaced views")
     x, y = _checks.coordinates("point", point, 2)
     nx, ny = _checks.coordinates("normal", normal, 2)
+    # a = (x·n⊥) Δθ / h
     along = (y * nx - x * ny) / _checks.positive("the normal's length", np.hypot(nx, ny))
     a = float(along * steps.mean() / geometry.bin_width)
-    return a, Fraction(a).limit_denominator(
-        _checks.count("largest_denominator", largest_denominator)
-    )
+    largest = _checks.count("largest_denominator", largest_denominator)
+    return a, Fraction(a).limit_denominator(largest)

@@ -12,6 +12,11 @@ from ...geometry import Geometry, Grid, ParallelBeam, Points
 from ...transform import band_limited, filter_views, project
 from ...transform._filters import sample
 
+# Both were chosen by hand. Views that cover this angle, 358°, count as a full turn.
+_FULL_TURN = 1.99 * np.pi
+# An attenuation of exp(−50) over the grid's radius can only be a mistake of units.
+_MOST_ATTENUATION = 50
+
 
 def exponential_project(
     image: ArrayLike, geometry: ParallelBeam, grid: Grid | None = None, *, mu: float
@@ -23,6 +28,11 @@ def exponential_project(
     Here :math:`n_\theta^\perp = (-\sin\theta, \cos\theta)` points to the detector, and `mu` is the
     attenuation per unit length. Opposite views differ, so a scan needs a full turn. This is (4.7)
     of Chow, Han and Zou.
+
+    Returns
+    -------
+    Sinogram
+        The weighted integrals, in that geometry.
 
     Examples
     --------
@@ -38,11 +48,13 @@ def exponential_project(
     pixels = Grid(array.shape, beam.bin_width) if grid is None else grid
     if not isinstance(pixels, Grid) or pixels.shape != array.shape:
         raise ValueError(f"grid must be a Grid of the image's shape {array.shape}, not {grid!r}")
-    mu, xy = _attenuation(mu, pixels), pixels.xy
-    views = [
-        project(array * np.exp(mu * (xy @ [-sin, cos])), beam.replace(angles=angle), pixels).data[0]
-        for angle, (cos, sin) in zip(beam.angles, beam.normals, strict=True)
-    ]
+    mu = _attenuation(mu, pixels)
+    xy = pixels.xy
+    views = []
+    for angle, (cos, sin) in zip(beam.angles, beam.normals, strict=True):
+        # In one view the weight exp(μt) depends only on the point, so it can go into the image.
+        weighted = array * np.exp(mu * (xy @ [-sin, cos]))
+        views.append(project(weighted, beam.replace(angles=angle), pixels).data[0])
     return Sinogram(np.array(views, array.dtype), beam)
 
 
@@ -53,11 +65,17 @@ def exponential_backproject(
 
     .. math:: T_\mu^* g(x) = \int_0^{2\pi} g(\theta, x \cdot n_\theta)
               \, e^{\mu x \cdot n_\theta^\perp} \, d\theta
+
+    Returns
+    -------
+    ndarray
+        With the grid's shape; for a stack, with the slices in front.
     """
     check_sinogram(sinogram)
     beam = _parallel(sinogram.geometry)
     where = _layout.resolve_grid(grid, beam)
-    mu, (x, y) = _attenuation(mu, where), np.moveaxis(where.xy, -1, 0)
+    mu = _attenuation(mu, where)
+    x, y = np.moveaxis(where.xy, -1, 0)
     weights = _coverage.arc_weights(beam.angles, 2 * np.pi)
 
     def smear(views: Array) -> Array:
@@ -82,19 +100,26 @@ def exponential_fbp(
     The result is the object with its spectrum multiplied by ``window(|ξ|)``. The views are filtered
     by :math:`|\omega| \, W(\sqrt{\omega^2 - \mu^2}) / 4\pi` for :math:`|\omega| > |\mu|`, and by 0
     below, and are then backprojected with the weight of −μ.
+
+    Returns
+    -------
+    ndarray
+        The density, with the grid's shape; for a stack, with the slices in front.
     """
     check_sinogram(sinogram)
     beam = _parallel(sinogram.geometry)
     where = _layout.resolve_grid(grid, beam)
     mu = _attenuation(mu, where)
-    if (span := _coverage.arc_weights(beam.angles, 2 * np.pi).sum()) < 1.99 * np.pi:
+    if (span := _coverage.arc_weights(beam.angles, 2 * np.pi).sum()) < _FULL_TURN:
         raise ValueError(f"sinogram must cover a full turn, not {np.rad2deg(span):.0f} degrees")
 
     def response(omega: Array) -> Array:
-        kept, values = omega > abs(mu), np.zeros_like(omega)
+        kept = omega > abs(mu)
+        values = np.zeros_like(omega)
         values[kept] = sample("window", window, np.sqrt(omega[kept] ** 2 - mu**2))
         return np.asarray(values * omega / (4 * np.pi))
 
+    # A filtered view is not zero beyond the detector, and is needed under all of the grid.
     extra = int(where.radius / beam.bin_width) + 1
     wide = beam.replace(n_bins=beam.n_bins + 2 * extra, center=beam.center + extra)
     padded = np.pad(sinogram.data, [(0, 0)] * (sinogram.data.ndim - 1) + [(extra, extra)])
@@ -109,7 +134,7 @@ def _parallel(geometry: Geometry) -> ParallelBeam:
 
 
 def _attenuation(mu: float, where: Grid | Points) -> float:
-    if abs(_checks.finite("mu", mu)) * where.radius > 50:
+    if abs(_checks.finite("mu", mu)) * where.radius > _MOST_ATTENUATION:
         raise ValueError(
             f"mu is {mu:g} per unit length, which no photon would cross; check its unit"
         )

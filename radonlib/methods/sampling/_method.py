@@ -17,9 +17,13 @@ from ._probes import probe_spectrum
 # The paper's γ, 0.4 in 2-D and 0.9 in 3-D, lies this far below d/2.
 _GAMMA_BELOW_LIMIT = 0.6
 # An object is in air if the rays through the outer tenth of Ω find less than a quarter of its mean
-# density. Both were chosen by hand; the paper's objects have over half of it there.
+# density. Both were chosen by hand.
 _BORDER = 0.1
 _AIR_DENSITY = 0.25
+# n(z) is of no use below this share of its median. Chosen by hand, like the next.
+_LEAST_NORMALISATION = 0.1
+# Ω may reach this share of the way to a fan's source. Its shadow then grows without limit.
+_NEAREST_TO_SOURCE = 0.95
 
 
 def dsm(
@@ -60,6 +64,11 @@ def dsm(
     engine : {"auto", "direct", "fourier"}
         How to backproject; see `transform.filter_and_backproject`.
 
+    Returns
+    -------
+    ndarray
+        The index I, with the grid's shape; for a stack, with the slices in front.
+
     Notes
     -----
     With the probe η, each view is filtered by :math:`K = |\omega|^{2\gamma} \hat\eta(\omega)`, and
@@ -79,7 +88,8 @@ def dsm(
     True
     """
     check_sinogram(sinogram)
-    geometry, ndim = sinogram.geometry, sinogram.geometry.ndim
+    geometry = sinogram.geometry
+    ndim = geometry.ndim
     where = _layout.resolve_grid(grid, geometry)
     if domain is None:
         domain = where if isinstance(where, Grid) else geometry.default_grid()
@@ -97,12 +107,12 @@ def dsm(
     exponent = ndim + 1 if exponent is None else _checks.finite("exponent", exponent)
     # The paper's blend is h itself, on a domain of side 1.
     filter = _Filter(ndim, gamma, exponent, h, h / side)
-    complete = _checks.one_of("normalize", normalize, ("all views", "scanned views")) == "all views"
+    _checks.one_of("normalize", normalize, ("all views", "scanned views"))
 
+    # The numerator is R*(Kg), and the denominator n = R*(K R 1_Ω).
     index = filter_and_backproject(taper_wedges(sinogram, taper), where, filter, engine=engine)
-    reciprocal, n_lost = _reciprocal(
-        geometry, where, domain, filter, None if complete else float(taper), engine
-    )
+    box_taper = None if normalize == "all views" else float(taper)
+    reciprocal, n_lost = _reciprocal(geometry, where, domain, filter, box_taper, engine)
     if n_lost:
         seen = (
             f"the normalisation n(z) is negative or nearly zero at {n_lost} points, where the "
@@ -161,6 +171,7 @@ class _Filter:
         return _weights(self, n, bin_width)
 
     def response(self, omega: Array) -> Array:
+        """Return K = λ^2γ η̂(λ), with λ = hω and the probe η of radius 1."""
         lam = self.h * omega
         low_pass = probe_spectrum(lam, 1, ndim=self.ndim, exponent=self.exponent, blend=self.blend)
         return np.asarray(lam ** (2 * self.gamma) * low_pass)
@@ -197,7 +208,8 @@ def _reciprocal(
     )
     inside = (np.abs(where.xy) <= sides / 2).all(axis=-1)
     # With a wide wedge missing, n passes through zero near two corners of Ω.
-    usable = inside & (n > 0.1 * np.median(np.abs(n[inside]))) if inside.any() else inside
+    typical = np.median(np.abs(n[inside])) if inside.any() else 0
+    usable = inside & (n > _LEAST_NORMALISATION * typical)
     return np.divide(1, n, where=usable, out=np.zeros_like(n)), int(np.sum(inside & ~usable))
 
 
@@ -207,8 +219,9 @@ def _box_scan(geometry: Geometry, domain: Grid) -> Sinogram:
     sides = domain.spacing * np.array(domain.shape[::-1])
     reach = float(np.linalg.norm(sides)) / 2
     if isinstance(geometry, FanBeam):
-        if reach > 0.95 * geometry.source_distance:
+        if reach > _NEAREST_TO_SOURCE * geometry.source_distance:
             raise ValueError(f"the domain reaches {reach:g} from the axis, too near the source")
+        # The shadow of a circle, on a detector through the axis.
         reach /= np.sqrt(1 - (reach / geometry.source_distance) ** 2)
     seen = min(geometry.center + 0.5, geometry.n_bins - 0.5 - geometry.center)
     extra = max(int(np.ceil(reach / geometry.axis_bin_width - seen)), 0)

@@ -8,9 +8,18 @@ from numpy.typing import ArrayLike
 from ... import _checks
 from ..._checks import Array
 
+# All were chosen by hand. A steeper probe would overflow at _LEAST_FREQUENCY.
 _MOST_EXPONENT = 20
-# The oscillating tail of the radial integral is summed this far, in radians, beyond the last λ.
+# The range of λ = hω. The work grows in proportion to the largest.
+_LEAST_FREQUENCY = 1e-12
+_MOST_FREQUENCY = 1e5
+# The radial integral has this many panels below 1, growing geometrically, and then one per radian.
+_SMALL_PANELS = 200
+_NODES_PER_PANEL = 6
+# Its oscillating tail is summed this far, in radians, beyond the last λ.
 _TAIL = 4000
+# The blend gets this many nodes, and one more for each radian that the wave turns within it.
+_BLEND_NODES = 8
 
 
 def probe(
@@ -32,6 +41,11 @@ def probe(
         The share of the cap's radius over which a quintic joins it to the power with two
         continuous derivatives. Zero leaves a kink. ``blend=h`` is Appendix A of Chow, Han and Zou.
 
+    Returns
+    -------
+    ndarray
+        η, with the shape of `r`.
+
     Examples
     --------
     >>> rl.methods.sampling.probe([0, 0.5, 1, 2], h=0.5)
@@ -41,9 +55,8 @@ def probe(
     distance = np.abs(_checks.real_array("r", r)) / h
     values = np.maximum(distance, 1) ** -k
     if blend:
-        values = values + (distance < 1) * _bump(
-            np.clip(1 + (distance - 1) / blend, 0, 1), k, blend
-        )
+        place_in_blend = np.clip(1 + (distance - 1) / blend, 0, 1)
+        values = values + (distance < 1) * _bump(place_in_blend, k, blend)
     return np.asarray(values / h**k)
 
 
@@ -55,6 +68,11 @@ def probe_spectrum(
     It is computed by quadrature, for any exponent. Lemma 3.3 of Chow, Han and Zou has closed forms
     for the default one.
 
+    Returns
+    -------
+    ndarray
+        Real values, with the shape of `omega`.
+
     Examples
     --------
     >>> round(float(rl.methods.sampling.probe_spectrum(0, h=1) / np.pi), 6)
@@ -64,22 +82,25 @@ def probe_spectrum(
 
     h, k, blend = _parameters(h, ndim, exponent, blend)
     scaled = h * np.abs(_checks.real_array("omega", omega), dtype=float)
-    if scaled.max(initial=0) > 1e5:
+    if scaled.max(initial=0) > _MOST_FREQUENCY:
         raise ValueError(f"h * omega must be at most 1e5, but reaches {scaled.max():g}")
     # The mean of a plane wave over a circle or a sphere.
     wave = j0 if ndim == 2 else lambda u: np.sinc(u / np.pi)
-    lam = np.maximum(scaled, 1e-12)
+    lam = np.maximum(scaled, _LEAST_FREQUENCY)
+    highest = lam.max(initial=0)
 
-    edges = np.unique(
-        np.r_[lam.ravel(), 0, np.geomspace(1e-12, 1, 200), 1 : lam.max(initial=0) + _TAIL]
-    )
+    # With u = λr, the cap gives λ^−d ∫ u^(d−1) wave(u) du from 0 to λ, and the power gives
+    # λ^(k−d) ∫ u^(d−1−k) wave(u) du from λ on. So two running sums serve every λ.
+    small = np.geomspace(_LEAST_FREQUENCY, 1, _SMALL_PANELS)
+    edges = np.unique(np.r_[lam.ravel(), 0, small, 1 : highest + _TAIL])
     at = np.searchsorted(edges, lam)
-    inner = np.cumsum(_panels(lambda u: u ** (ndim - 1) * wave(u), edges))[at - 1] / lam**ndim
-    beyond = _panels(lambda u: u ** (ndim - 1 - k) * wave(u), edges[1:])
-    outer = np.cumsum(beyond[::-1])[::-1][at - 1] * lam ** (k - ndim)
-    total = inner + np.where(scaled > 0, outer, 1 / (k - ndim))
+    cap_panels = _panels(lambda u: u ** (ndim - 1) * wave(u), edges)
+    cap = np.cumsum(cap_panels)[at - 1] / lam**ndim
+    power_panels = _panels(lambda u: u ** (ndim - 1 - k) * wave(u), edges[1:])
+    power = np.cumsum(power_panels[::-1])[::-1][at - 1] * lam ** (k - ndim)
+    total = cap + np.where(scaled > 0, power, 1 / (k - ndim))
     if blend:
-        nodes, weights = np.polynomial.legendre.leggauss(8 + int(blend * lam.max(initial=0)))
+        nodes, weights = np.polynomial.legendre.leggauss(_BLEND_NODES + int(blend * highest))
         for u, weight in zip((nodes + 1) / 2, blend * weights / 2, strict=True):
             r = 1 + blend * (u - 1)
             total += weight * _bump(u, k, blend) * r ** (ndim - 1) * wave(lam * r)
@@ -104,12 +125,13 @@ def _parameters(
 
 def _bump(u: Array, k: float, blend: float) -> Array:
     """Return the quintic that is flat at u = 0, and meets the power to second order at u = 1."""
-    slope, bend = -k * blend, k * (k + 1) * blend**2
+    slope = -k * blend
+    bend = k * (k + 1) * blend**2
     return np.asarray(u**3 * (1 - u) * (bend / 2 * (1 - u) + slope * (3 * u - 4)))
 
 
 def _panels(function: Callable[[Array], Array], edges: Array) -> Array:
     """Integrate between each pair of neighbouring edges."""
-    nodes, weights = np.polynomial.legendre.leggauss(6)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
     half = np.diff(edges) / 2
     return np.asarray(half * (function(edges[:-1, None] + np.outer(half, nodes + 1)) @ weights))
