@@ -8,6 +8,9 @@ from ._checks import Array
 
 __all__ = ["matthews", "max_error", "mse", "overshoot", "psnr", "relative_error", "segment", "ssim"]
 
+# The levels of an 8-bit picture, and scikit-image's default.
+_OTSU_BINS = 256
+
 
 def relative_error(image: ArrayLike, truth: ArrayLike) -> float:
     """Return the relative L² error, ‖image − truth‖ / ‖truth‖.
@@ -73,11 +76,8 @@ def overshoot(image: ArrayLike, truth: ArrayLike) -> float:
 
 def segment(image: ArrayLike) -> Array:
     """Return True where an image is above Otsu's threshold. Negative values count as zero."""
-    from skimage.filters import threshold_otsu
-
     values = np.maximum(_checks.real_array("image", image), 0)
-    # scikit-image returns the middle of the last dark bin; all of that bin belongs to the dark.
-    return np.asarray(values > threshold_otsu(values.ravel(), nbins=256) + np.ptp(values) / 512)
+    return np.asarray(values > _otsu_threshold(values))
 
 
 def matthews(image: ArrayLike, truth: ArrayLike) -> float:
@@ -93,6 +93,21 @@ def matthews(image: ArrayLike, truth: ArrayLike) -> float:
         if not np.isin(values, (0, 1)).all():
             raise ValueError(f"{name} must hold only 0 and 1; threshold it with metrics.segment")
     return float(np.corrcoef(a, b)[0, 1]) if a.std() and b.std() else 0.0
+
+
+def _otsu_threshold(values: Array) -> float:
+    """Return the edge of the histogram that best separates the dark values from the bright."""
+    if values.min() == values.max():
+        return float(values.max())
+    counts, edges = np.histogram(values, _OTSU_BINS)
+    sums = counts * (edges[:-1] + edges[1:]).astype(float) / 2
+    # The two classes at each inner edge. Neither is empty, as the end bins hold the extremes.
+    n_dark = np.cumsum(counts, dtype=float)[:-1]
+    n_bright = values.size - n_dark
+    dark_sum = np.cumsum(sums)[:-1]
+    contrast = (sums.sum() - dark_sum) / n_bright - dark_sum / n_dark
+    # Otsu maximises the variance between the classes, n₀ n₁ (μ₁ − μ₀)².
+    return float(edges[1 + np.argmax(n_dark * n_bright * contrast**2)])
 
 
 def _pair(image: ArrayLike, truth: ArrayLike) -> tuple[Array, Array]:

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from skimage import metrics as reference
+from skimage.filters import threshold_otsu
 
 from radonlib import metrics
 
@@ -43,3 +46,12 @@ def test_bad_input():
         metrics.relative_error(IMAGE, 0 * TRUTH)
     with pytest.raises(ValueError, match="only 0 and 1"):
         metrics.matthews(IMAGE, TRUTH > 0.5)
+
+
+@given(st.integers(1, 700), st.integers(0, 700), st.floats(0, 6), st.sampled_from(["f4", "f8"]))
+def test_the_segmentation_is_scikit_images(n_dark, n_bright, contrast, dtype):
+    levels = np.repeat([1, 1 + contrast], [n_dark, n_bright])
+    image = np.random.default_rng(n_dark).normal(levels).clip(0).astype(dtype)
+    # scikit-image returns the middle of the last dark bin, all of which belongs to the dark.
+    threshold = threshold_otsu(image, nbins=256) + np.ptp(image) / 512
+    assert np.array_equal(metrics.segment(image), image > threshold)
