@@ -8,7 +8,17 @@ from ._checks import Array
 _SAME = 2e-6
 # One dropped view doubles a gap and is bridged. A gap wider than that is a missing wedge.
 _WEDGE_RATIO = 2.5
+# The rest were chosen by hand. There are at most so many wedges, and one in so many gaps.
 _MOST_WEDGES = 4
+_GAPS_PER_WEDGE = 3
+# Normals closer than this are one view, and those flatter than this lie in one plane.
+_SAME_NORMAL = 5 * _SAME
+_FLAT = 1e-5
+# A Voronoi cell borders on a hole if it reaches this many times as far as the median cell, and as
+# its fourth nearest neighbour.
+_BEYOND_MEDIAN = 3
+_BEYOND_NEIGHBOUR = 1.5
+_NEIGHBOUR = 4
 
 
 def arcs(angles: Array, period: float) -> tuple[Array, Array, Array]:
@@ -26,7 +36,8 @@ def arcs(angles: Array, period: float) -> tuple[Array, Array, Array]:
     arc_of_view[order] = np.cumsum(is_new) - 1
 
     gaps = np.diff(directions, append=directions[0] + period)
-    ahead, behind = gaps / 2, np.roll(gaps, 1) / 2
+    ahead = gaps / 2
+    behind = np.roll(gaps, 1) / 2
     wedges = _wedges(gaps)
     steps = gaps.copy()
     steps[wedges] = 0
@@ -40,7 +51,8 @@ def arcs(angles: Array, period: float) -> tuple[Array, Array, Array]:
 def _wedges(gaps: Array) -> Array:
     """Return the indices of the few gaps that are far wider than all the others."""
     widest = np.argsort(-gaps)
-    for n in range(min(_MOST_WEDGES, max(len(gaps) // 3, 1), len(gaps) - 1), 0, -1):
+    most = min(_MOST_WEDGES, max(len(gaps) // _GAPS_PER_WEDGE, 1), len(gaps) - 1)
+    for n in range(most, 0, -1):
         stands_out = gaps[widest[n - 1]] > _WEDGE_RATIO * gaps[widest[n]]
         # Wide gaps in a row are a coarsely sampled stretch, not wedges.
         in_a_row = np.isin((widest[:n] + 1) % len(gaps), widest[:n]).any()
@@ -67,11 +79,11 @@ def sphere_weights(normals: Array) -> Array:
     from scipy.spatial import KDTree, SphericalVoronoi
 
     n_views = len(normals)
-    twins = KDTree(np.vstack([normals, -normals])).query_ball_point(normals, 5 * _SAME)
+    twins = KDTree(np.vstack([normals, -normals])).query_ball_point(normals, _SAME_NORMAL)
     first_twin = [min(index % n_views for index in group) for group in twins]
     kept, cell_of_view, repeats = np.unique(first_twin, return_inverse=True, return_counts=True)
     points = np.vstack([normals[kept], -normals[kept]])
-    if np.linalg.matrix_rank(points, tol=1e-5) < 3:
+    if np.linalg.matrix_rank(points, tol=_FLAT) < 3:
         raise ValueError("the normals all lie in one plane, so they do not sample the sphere")
 
     voronoi = SphericalVoronoi(points)
@@ -83,8 +95,10 @@ def sphere_weights(normals: Array) -> Array:
             for point, region in zip(normals[kept], voronoi.regions, strict=False)
         ]
     )
-    neighbours = KDTree(points).query(normals[kept], k=5)[0][:, -1]
-    at_hole = (reach > 3 * np.median(reach)) & (reach > 1.5 * neighbours)
+    # The nearest point to each is itself.
+    distances, _ = KDTree(points).query(normals[kept], k=1 + _NEIGHBOUR)
+    at_hole = reach > _BEYOND_MEDIAN * np.median(reach)
+    at_hole &= reach > _BEYOND_NEIGHBOUR * distances[:, -1]
     areas[at_hole] = np.median(areas[~at_hole])
     weights: Array = (areas / repeats)[cell_of_view]
     return weights

@@ -9,10 +9,14 @@ from .geometry import Geometry, Grid, Points
 
 # A grid this many detectors wide is a mistake of units, and would take gigabytes to filter for.
 _WIDEST = 100
+# A narrower detector counts as this many bins, since it may see a small part of a large object.
+# Both were chosen by hand.
+_LEAST_BINS = 100
 
 
 def resolve_grid(grid: Grid | Points | None, geometry: Geometry) -> Grid | Points:
     """Return the grid, or the geometry's default, if the two suit each other."""
+    # The axis may lie off the detector, by up to its width.
     if not 0 <= geometry.center + geometry.n_bins <= 3 * geometry.n_bins:
         raise ValueError(
             f"center is {geometry.center:g}, far off a detector of {geometry.n_bins} bins"
@@ -27,7 +31,7 @@ def resolve_grid(grid: Grid | Points | None, geometry: Geometry) -> Grid | Point
             f"grid is {grid.ndim}-D, but {type(geometry).__name__} is {geometry.ndim}-D{hint}"
         )
     width = geometry.n_bins * geometry.axis_bin_width
-    if grid.radius > _WIDEST * max(width, 100 * geometry.axis_bin_width):
+    if grid.radius > _WIDEST * max(width, _LEAST_BINS * geometry.axis_bin_width):
         raise ValueError(
             f"grid reaches {grid.radius:g} from the axis, but the detector is only {width:g} "
             "wide; are the grid and bin_width in the same unit?"

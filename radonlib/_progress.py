@@ -4,6 +4,7 @@ import sys
 
 from tqdm import tqdm
 
+# A shorter wait needs no bar. Chosen by hand.
 _SECONDS_BEFORE_PROGRESS = 3
 
 

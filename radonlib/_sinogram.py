@@ -47,7 +47,13 @@ class Sinogram(Value):
         self._set(data=_checks.frozen(array), geometry=geometry)
 
     def with_center(self, center: float) -> "Sinogram":
-        """Return the same data with the rotation axis at another fractional bin."""
+        """Return the same data with the rotation axis at another fractional bin.
+
+        Returns
+        -------
+        Sinogram
+            A new one; this one is unchanged.
+        """
         if isinstance(self.geometry, Planes):
             raise ValueError("center cannot be set for Planes, which have no rotation axis")
         return self.replace(geometry=self.geometry.replace(center=center))

@@ -14,8 +14,14 @@ from numba.np.ufunc import get_num_threads, threading_layer
 
 # A thread takes a tenth of a millisecond to start, and this many simple steps take ten times that.
 _LEAST_WORK = 2_000_000
+# With more parts than threads, a thread that has lost its core holds the others up less. The number
+# was chosen by hand.
+_PARTS_PER_THREAD = 4
 _FIRST_PROCESS = os.getpid()
-_blas_lock, _blas_limit, _blas_users = Lock(), ExitStack(), 0
+
+_blas_lock = Lock()
+_blas_limit = ExitStack()
+_blas_users = 0
 
 
 def count() -> int:
@@ -44,8 +50,7 @@ def share(task: Callable[[slice], object], length: int, work: float) -> None:
     if n_threads <= 1:
         task(slice(0, length))
         return
-    # With more parts than threads, a thread that has lost its core holds the others up less.
-    n_parts = min(4 * n_threads, length)
+    n_parts = min(_PARTS_PER_THREAD * n_threads, length)
     parts = iter(
         [slice(length * k // n_parts, length * (k + 1) // n_parts) for k in range(n_parts)]
     )

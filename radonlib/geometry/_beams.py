@@ -12,6 +12,13 @@ from .._value import Value
 from . import _sketch
 from ._grid import Grid
 
+# Angles beyond two turns, and a margin for rounding, are probably degrees. Chosen by hand.
+_MOST_RADIANS = 4.001 * np.pi
+# A length this near to 1 differs from it by float64's rounding.
+_UNIT_ROUNDING = 1e-15
+# Successive points of a golden spiral are this many half turns apart.
+_GOLDEN_TURN = 3 - np.sqrt(5)
+
 
 class _Detector(Value):
     """A row of equal bins, the same in every view."""
@@ -54,7 +61,13 @@ class _Detector(Value):
         return self.bin_width
 
     def default_grid(self) -> Grid:
-        """Return the grid that is used when none is given: a pixel for each bin, on every side."""
+        """Return the grid that is used when none is given: a pixel for each bin, on every side.
+
+        Returns
+        -------
+        Grid
+            Its pixels are as wide as a bin at the axis.
+        """
         return Grid((self.n_bins,) * self.ndim, self.axis_bin_width)
 
 
@@ -67,7 +80,7 @@ class _Beam(_Detector):
         array = np.atleast_1d(_checks.real_array("angles", angles)).astype(float)
         if array.ndim != 1 or array.size == 0:
             raise ValueError(f"angles must be a non-empty 1-D array, but has shape {array.shape}")
-        if np.abs(array).max() > 4.001 * np.pi:
+        if np.abs(array).max() > _MOST_RADIANS:
             _checks.warn(
                 f"angles reach {np.abs(array).max():g}, which looks like degrees. They are read "
                 "as radians: convert them with np.deg2rad, or wrap true radians with % (2 * np.pi)"
@@ -181,7 +194,14 @@ class FanBeam(_Beam):
         return self.bin_width * distance / (distance + self.detector_distance)
 
     def lines(self) -> tuple[Array, Array]:
-        """Return θ and s of every ray, as arrays that broadcast to the sinogram's shape."""
+        """Return θ and s of every ray, as arrays that broadcast to the sinogram's shape.
+
+        Returns
+        -------
+        tuple of ndarray
+            θ with shape ``(n_views, n_bins)``, and s with shape ``(n_bins,)``.
+        """
+        # A ray that is tilted by γ from the central one has θ = β − γ and s = D sin γ.
         tilt = np.arctan(self.positions / (self.source_distance + self.detector_distance))
         return self.angles[:, None] - tilt, self.source_distance * np.sin(tilt)
 
@@ -193,7 +213,7 @@ class FanBeam(_Beam):
         """
         _sketch.check(ax, view, self.n_views)
         distances = (self.source_distance, self.detector_distance)
-        _sketch.fan(ax, self.normals, view, self.positions, self.bin_width, distances)
+        _sketch.fan(ax, self.normals, view, self.positions, self.bin_width, *distances)
 
 
 class Planes(_Detector):
@@ -227,7 +247,7 @@ class Planes(_Detector):
         if not lengths.all():
             raise ValueError(f"normals must not be zero, but row {np.argmin(lengths)} is")
         # Dividing twice would change the last digit, and a copy would differ from its original.
-        lengths[np.abs(lengths - 1) < 1e-15] = 1
+        lengths[np.abs(lengths - 1) < _UNIT_ROUNDING] = 1
         self._set(_normals=_checks.frozen(array / lengths))
         self._set_bins(n_bins, bin_width, None)
 
@@ -266,6 +286,11 @@ def check_geometry(geometry: object) -> None:
 def even_angles(n_views: int, span: float = np.pi) -> Array:
     """Return evenly spaced angles from 0 up to `span`, which is left out.
 
+    Returns
+    -------
+    ndarray
+        `n_views` angles, in radians.
+
     Examples
     --------
     >>> np.rad2deg(rl.geometry.even_angles(4))
@@ -278,13 +303,19 @@ def even_angles(n_views: int, span: float = np.pi) -> Array:
 def even_normals(n_views: int) -> Array:
     """Return unit vectors spread evenly over the upper half sphere, along a golden spiral.
 
+    Returns
+    -------
+    ndarray
+        With shape ``(n_views, 3)``.
+
     Examples
     --------
     >>> rl.geometry.even_normals(2)[:, 2]
     array([0.25, 0.75])
     """
     index = np.arange(_checks.count("n_views", n_views))
+    # Equal steps in z cut the sphere into equal areas.
     z = (index + 0.5) / n_views
-    longitude = index * np.pi * (3 - np.sqrt(5))
+    longitude = index * np.pi * _GOLDEN_TURN
     ring = np.sqrt(1 - z**2)
     return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), z], axis=1)

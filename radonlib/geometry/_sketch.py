@@ -8,6 +8,12 @@ from .._checks import Array
 
 # Where the unit vectors of x, y and z land on the page: y recedes, and z points up.
 _OBLIQUE = np.array([[1.0, 0.0], [0.45, 0.3], [0.0, 1.0]])
+# All chosen by eye. Sizes are in units of the detector's reach from the axis.
+_DETECTOR_DISTANCE = 1.3
+_VIEW_DOT_DISTANCE = 1.1
+_PLANE_HALF_SIDE = 0.6
+_MOST_RAYS = 9
+_MOST_PLANES = 3
 
 
 @runtime_checkable
@@ -37,10 +43,10 @@ def check(ax: object, view: object, n_views: int) -> None:
 def parallel(ax: Axes, normals: Array, view: int, positions: Array, bin_width: float) -> None:
     """Draw parallel rays, and a detector beyond the circle that they sweep."""
     reach = np.abs(positions).max() + bin_width / 2
-    along = 1.3 * reach * _turned(normals[view])
+    along = _DETECTOR_DISTANCE * reach * _turned(normals[view])
     bins = along + np.outer(positions, normals[view])
     _rays(ax, bins - 2 * along, bins)
-    _frame(ax, bins, bin_width * normals[view], 1.1 * reach * normals)
+    _frame(ax, bins, bin_width * normals[view], _VIEW_DOT_DISTANCE * reach * normals)
 
 
 def fan(
@@ -49,11 +55,12 @@ def fan(
     view: int,
     positions: Array,
     bin_width: float,
-    distances: tuple[float, float],
+    source_distance: float,
+    detector_distance: float,
 ) -> None:
-    """Draw a fan. The distances are those of the source and of the detector from the axis."""
-    sources = -distances[0] * _turned(normals)
-    bins = distances[1] * _turned(normals[view]) + np.outer(positions, normals[view])
+    """Draw a fan. Both distances are from the axis."""
+    sources = -source_distance * _turned(normals)
+    bins = detector_distance * _turned(normals[view]) + np.outer(positions, normals[view])
     _rays(ax, np.broadcast_to(sources[view], bins.shape), bins)
     _frame(ax, bins, bin_width * normals[view], sources)
     ax.plot(*sources[view], "*", color="C1", markersize=13, label="source")
@@ -61,17 +68,20 @@ def fan(
 
 def planes(ax: Axes, normals: Array, view: int, positions: Array, bin_width: float) -> None:
     """Draw a square piece of a few planes obliquely, with the bins along their normal."""
-    normal, reach = normals[view], np.abs(positions).max() + bin_width / 2
+    normal = normals[view]
+    reach = np.abs(positions).max() + bin_width / 2
+    # Two unit vectors that span the planes.
     first = np.cross(normal, np.eye(3)[np.argmin(np.abs(normal))])
     first /= np.linalg.norm(first)
     second = np.cross(normal, first)
-    square = 0.6 * reach * np.array([first + second, first - second])
+    square = _PLANE_HALF_SIDE * reach * np.array([first + second, first - second])
     square = np.vstack([square, -square])
     bins = np.outer(positions, normal)
-    for n, k in enumerate(_few(len(bins), 3)):
+    for n, k in enumerate(_few(len(bins), _MOST_PLANES)):
         corners = (bins[k] + square) @ _OBLIQUE
         ax.fill(*corners.T, color="C0", alpha=0.25, label="_planes" if n else "planes")
-    _frame(ax, bins @ _OBLIQUE, bin_width * normal @ _OBLIQUE, 1.1 * reach * normals @ _OBLIQUE)
+    dots = _VIEW_DOT_DISTANCE * reach * normals
+    _frame(ax, bins @ _OBLIQUE, bin_width * normal @ _OBLIQUE, dots @ _OBLIQUE)
 
 
 def _turned(normals: Array) -> Array:
@@ -85,7 +95,7 @@ def _few(n_bins: int, most: int) -> Array:
 
 
 def _rays(ax: Axes, starts: Array, ends: Array) -> None:
-    for n, k in enumerate(_few(len(ends), 9)):
+    for n, k in enumerate(_few(len(ends), _MOST_RAYS)):
         points = np.array([starts[k], ends[k]])
         ax.plot(*points.T, color="C0", linewidth=0.8, label="_rays" if n else "rays")
 

@@ -19,15 +19,39 @@ if TYPE_CHECKING:
 KINDS = ("pixel", "wendland", "gaussian")
 LAYOUTS = ("rectangular", "circular", "elliptic")
 # A Gaussian is cut off at this many widths, where it is 1e-8 of its peak.
-_GAUSSIAN_REACH = 6
-_TABLE_SIZE = 2**14
+GAUSSIAN_REACH = 6
+
+# The rest were chosen by hand. The default widths are in spacings; Wendland's is for this order.
 _USUAL_ORDER = 5
+_WENDLAND_WIDTH = 4
+_GAUSSIAN_WIDTH = 0.9
+# Limits beyond which an argument is taken for a mistake.
+_HIGHEST_ORDER = 12
+_MOST_SPACINGS = 1000  # in a semi-axis
+_WIDEST_BLUR = 20  # spacings
+# A radial function is looked up in a table. A blurred one is first computed at fewer radii.
+_TABLE_SIZE = 2**14
+_BLURRED_RADII = 1000
+# The nodes of the Gauss rules along a ray, and across the rings of a blur.
+_RAY_NODES = 32
+_RING_NODES = 48
+# The mollifier is assembled for this many points at once, from centres a little beyond its reach.
+_POINTS_AT_ONCE = 10_000
+_REACH_SLACK = 1.001
+# In spacings: the blur that stands for none on a pixel, and the least that a smooth function feels.
+_SHARP_PIXEL = 1e-9
+_LEAST_BLUR = 1e-6
 
 
 def wendland(r: ArrayLike, order: int = _USUAL_ORDER) -> Array:
     """Return Wendland's function for the plane, which is 1 at r = 0 and vanishes for r ≥ 1.
 
     It has 2 · `order` continuous derivatives, and is positive definite.
+
+    Returns
+    -------
+    ndarray
+        With the shape of `r`.
 
     Examples
     --------
@@ -36,11 +60,12 @@ def wendland(r: ArrayLike, order: int = _USUAL_ORDER) -> Array:
     >>> rl.methods.limited.wendland([0, 0.5, 2], order=1)
     array([1.    , 0.1875, 0.    ])
     """
-    if _checks.count("order", order) > 12:
-        raise ValueError(f"order must be at most 12, not {order}")
+    if _checks.count("order", order) > _HIGHEST_ORDER:
+        raise ValueError(f"order must be at most {_HIGHEST_ORDER}, not {order}")
     # In powers of 1 − r the zero at the rim is exact. Powers of r would lose many digits there.
     rest = np.polynomial.Polynomial([0, 1])
     function = rest ** (order + 2)
+    # Each order integrates r times the function, from r to 1.
     for _ in range(order):
         function = ((1 - rest) * function).integ()
     return np.asarray(function(np.maximum(1 - np.abs(_checks.real_array("r", r)), 0)) / function(1))
@@ -60,6 +85,11 @@ def point_set(layout: str, semi_axes: ArrayLike, spacing: float, angle: float = 
     angle : float
         Turn the set by this angle. `Kernel` is quickest if it is the scan's middle angle.
 
+    Returns
+    -------
+    ndarray
+        One row (x, y) for each point.
+
     Examples
     --------
     >>> rl.methods.limited.point_set("rectangular", 1, spacing=1)
@@ -73,8 +103,12 @@ def point_set(layout: str, semi_axes: ArrayLike, spacing: float, angle: float = 
     if axes.shape not in ((), (2,)) or (axes <= 0).any():
         raise ValueError(f"semi_axes must be one or two positive numbers, not {semi_axes!r}")
     axes = np.broadcast_to(axes, 2)
-    if not 0.5 <= axes.min() / _checks.positive("spacing", spacing) <= axes.max() / spacing <= 1000:
-        raise ValueError(f"spacing must fit between 1 and 2000 times into each axis, not {spacing}")
+    in_spacings = axes / _checks.positive("spacing", spacing)
+    if in_spacings.min() < 0.5 or in_spacings.max() > _MOST_SPACINGS:
+        raise ValueError(
+            f"spacing must fit between 1 and {2 * _MOST_SPACINGS} times into each axis, "
+            f"not {spacing}"
+        )
     if layout == "rectangular":
         points = Grid([round(2 * a / spacing) for a in axes[::-1]], spacing).xy.reshape(-1, 2)
     else:
@@ -88,9 +122,8 @@ def point_set(layout: str, semi_axes: ArrayLike, spacing: float, angle: float = 
         if layout == "elliptic":
             points *= axes / radius
     cos, sin = np.cos(_checks.finite("angle", angle)), np.sin(angle)
-    return np.asarray(
-        points[np.linalg.norm(points / axes, axis=1) <= 1] @ [[cos, sin], [-sin, cos]]
-    )
+    inside = np.linalg.norm(points / axes, axis=1) <= 1
+    return np.asarray(points[inside] @ [[cos, sin], [-sin, cos]])
 
 
 class Basis(Value):
@@ -134,8 +167,11 @@ class Basis(Value):
         centres = _checks.plane_points(points, "points").reshape(-1, 2)
         if not len(centres):
             raise ValueError("points is empty")
-        spacing, order = _checks.positive("spacing", spacing), _checks.count("order", order)
-        usual = {"pixel": 1, "wendland": 4 * np.sqrt((order + 2) / 7), "gaussian": 0.9}
+        spacing = _checks.positive("spacing", spacing)
+        order = _checks.count("order", order)
+        # Wendland's peak narrows as the order rises, which a wider support makes up for.
+        widening = np.sqrt((order + 2) / (_USUAL_ORDER + 2))
+        usual = {"pixel": 1, "wendland": _WENDLAND_WIDTH * widening, "gaussian": _GAUSSIAN_WIDTH}
         default = spacing * usual[_checks.one_of("kind", kind, KINDS)]
         if kind != "wendland" and order != _USUAL_ORDER:
             _checks.warn_ignored("order", "only Wendland's functions have one")
@@ -150,15 +186,19 @@ class Basis(Value):
     @property
     def reach(self) -> float:
         """The distance from its centre beyond which a basis function is zero."""
-        return (
-            self.width * {"pixel": sqrt(0.5), "wendland": 1, "gaussian": _GAUSSIAN_REACH}[self.kind]
-        )
+        in_widths = {"pixel": sqrt(0.5), "wendland": 1, "gaussian": GAUSSIAN_REACH}
+        return self.width * in_widths[self.kind]
 
     def matrix(self, geometry: ParallelBeam | FanBeam) -> "csr_array":
         """Return the sparse system matrix A, with a row for each ray and a column for each point.
 
         Pixels have the weights of `project`: exactly for parallel rays, and very nearly in a fan.
         The others are integrated along a bin's central ray.
+
+        Returns
+        -------
+        csr_array
+            Its rows are in the order of a flattened sinogram.
         """
         if not isinstance(geometry, ParallelBeam | FanBeam):
             raise TypeError(
@@ -169,12 +209,12 @@ class Basis(Value):
             raise ValueError(f"the basis reaches {extent:g} from the axis, too near the source")
         if self.kind == "pixel":
             return _matrix.pixel_matrix(geometry, self.points, self.spacing)
-        nodes, weights = np.polynomial.legendre.leggauss(32)
+        # Every view of a radial φ is the same: Rφ(s) = 2 ∫ φ(√(s² + t²)) dt, over half a chord.
+        nodes, weights = np.polynomial.legendre.leggauss(_RAY_NODES)
         s = np.linspace(0, self.reach, _TABLE_SIZE)
         half_chord = np.sqrt(self.reach**2 - s**2)
-        view = half_chord * (
-            self._profile(np.hypot(s[:, None], np.outer(half_chord, nodes + 1) / 2)) @ weights
-        )
+        t = np.outer(half_chord, nodes + 1) / 2
+        view = half_chord * (self._profile(np.hypot(s[:, None], t)) @ weights)
         return _matrix.radial_matrix(geometry, self.points, self.reach, _lookup(view, self.reach))
 
     def mollifier(
@@ -190,6 +230,11 @@ class Basis(Value):
             The deviation of the Gaussian blur, as a length. Zero evaluates the basis itself.
         derivative : {None, "x", "y"}
             Differentiate the blurred object.
+
+        Returns
+        -------
+        csr_array
+            A row for each point of `where`, and a column for each basis function.
         """
         from scipy import sparse
         from scipy.spatial import KDTree
@@ -197,20 +242,25 @@ class Basis(Value):
         if not isinstance(where, Grid | Points) or where.ndim != 2:
             raise TypeError(f"grid must be a 2-D Grid or Points, not {where!r}")
         gamma = _checks.non_negative("gamma", gamma)
-        if gamma > 20 * self.spacing:
-            raise ValueError(f"gamma is a length, and {gamma:g} is over 20 spacings of the basis")
-        axis = (
-            None
-            if derivative is None
-            else "xy".index(_checks.one_of("derivative", derivative, ("x", "y")))
-        )
+        if gamma > _WIDEST_BLUR * self.spacing:
+            raise ValueError(
+                f"gamma is a length, and {gamma:g} is over {_WIDEST_BLUR} spacings of the basis"
+            )
+        axis = None
+        if derivative is not None:
+            axis = "xy".index(_checks.one_of("derivative", derivative, ("x", "y")))
         if self.kind == "pixel":
-            weight, reach = self._blurred_pixel(gamma, axis), self.reach + _GAUSSIAN_REACH * gamma
+            weight = self._blurred_pixel(gamma, axis)
+            reach = self.reach + GAUSSIAN_REACH * gamma
         else:
             weight, reach = self._blurred_radial(gamma, axis)
-        xy, tree, blocks = where.xy.reshape(-1, 2), KDTree(self.points), []
-        for part in np.array_split(xy, 1 + len(xy) // 10_000):
-            pairs = KDTree(part).sparse_distance_matrix(tree, 1.001 * reach, output_type="ndarray")
+        xy = where.xy.reshape(-1, 2)
+        tree = KDTree(self.points)
+        blocks = []
+        for part in np.array_split(xy, 1 + len(xy) // _POINTS_AT_ONCE):
+            pairs = KDTree(part).sparse_distance_matrix(
+                tree, _REACH_SLACK * reach, output_type="ndarray"
+            )
             rows, columns = pairs["i"].astype(np.int32), pairs["j"].astype(np.int32)
             values = weight(part[rows] - self.points[columns])
             blocks.append(
@@ -224,13 +274,15 @@ class Basis(Value):
         return np.asarray(np.exp(-((r / self.width) ** 2) / 2))
 
     def _blurred_pixel(self, gamma: float, axis: int | None) -> Callable[[Array], Array]:
+        """Return the blurred pixel, or its slope along an axis, as a function of the offsets."""
         from scipy.special import ndtr
 
         if gamma == 0 and axis is not None:
             raise ValueError("the derivative of pixels needs a positive gamma")
-        gamma = gamma or 1e-9 * self.spacing
+        gamma = gamma or _SHARP_PIXEL * self.spacing
 
         def weight(offsets: Array) -> Array:
+            # Along each axis, a blurred box is a difference of two normal distribution functions.
             upper, lower = ((offsets + side * self.spacing / 2) / gamma for side in (1, -1))
             factors = ndtr(upper) - ndtr(lower)
             if axis is not None:
@@ -243,17 +295,19 @@ class Basis(Value):
     def _blurred_radial(
         self, gamma: float, axis: int | None
     ) -> tuple[Callable[[Array], Array], float]:
+        """Do as `_blurred_pixel` for a smooth function, and return its reach too."""
         from scipy.interpolate import CubicSpline
         from scipy.special import i0e
 
-        blur = _GAUSSIAN_REACH * gamma
+        blur = GAUSSIAN_REACH * gamma
         reach = np.hypot(self.reach, blur) if self.kind == "gaussian" else self.reach + blur
-        r = np.linspace(0, reach, 1000)[:, None]
+        r = np.linspace(0, reach, _BLURRED_RADII)[:, None]
         values = self._profile(r[:, 0])
-        if gamma > 1e-6 * self.spacing:
+        if gamma > _LEAST_BLUR * self.spacing:
             # The mean of the Gaussian over a circle of radius ρ is a Bessel function.
-            nodes, weights = np.polynomial.legendre.leggauss(48)
-            low, high = np.maximum(r - blur, 0), np.minimum(r + blur, self.reach)
+            nodes, weights = np.polynomial.legendre.leggauss(_RING_NODES)
+            low = np.maximum(r - blur, 0)
+            high = np.minimum(r + blur, self.reach)
             rho = low + (high - low) * (nodes + 1) / 2
             ring = (
                 rho / gamma**2 * np.exp(-(((r - rho) / gamma) ** 2) / 2) * i0e(r * rho / gamma**2)
@@ -265,7 +319,9 @@ class Basis(Value):
 
         def weight(offsets: Array) -> Array:
             distance = np.sqrt(offsets[:, 0] ** 2 + offsets[:, 1] ** 2)
-            slant = 1 if axis is None else offsets[:, axis] / np.maximum(distance, 1e-300)
+            slant = (
+                1 if axis is None else offsets[:, axis] / np.maximum(distance, np.finfo(float).tiny)
+            )
             return np.asarray(table(distance) * slant)
 
         return weight, reach
@@ -273,7 +329,8 @@ class Basis(Value):
 
 def _lookup(values: Array, reach: float) -> Callable[[Array], Array]:
     """Return the broken line through evenly spaced values on [0, reach], and zero beyond."""
-    table, slopes = np.r_[values[:-1], 0], np.r_[np.diff(values), 0]
+    table = np.r_[values[:-1], 0]
+    slopes = np.r_[np.diff(values), 0]
 
     def function(distance: Array) -> Array:
         position = np.minimum(distance * ((len(values) - 1) / reach), len(values) - 1)

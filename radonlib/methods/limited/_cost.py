@@ -6,8 +6,10 @@ import numpy as np
 
 from ...errors import Option, TooLargeError
 from ...geometry import FanBeam, ParallelBeam
+from ._symmetry import MOST_BLOCKS
 
 # A factorisation that is estimated to take longer than this is announced, or avoided.
+# A minute was chosen by hand.
 LONG_SECONDS = 60
 # Both were fitted to factorisations of 96² to 201² pixels on two cores. They are constants, so
 # that a call takes the same engine on a fast machine as on a slow one.
@@ -15,6 +17,11 @@ _OPERATIONS_PER_SECOND = 6e10
 _EIGH_OPERATIONS = 6  # times the cube of a block's order
 # For each basis function: the mollifier's entries while they are assembled, and 100 Krylov vectors.
 _KRYLOV_BYTES = 2000
+# An entry of the sparse matrix is a float64 and an int32, and there are two copies during assembly.
+_BYTES_PER_ENTRY = 2 * (8 + 4)
+# A basis of one size has most functions when it fills a square. That is as many as in a disc which
+# is √(4/π) times as wide.
+_SQUARE_AS_DISC = 1.13
 
 
 def factorisation_seconds(
@@ -30,21 +37,22 @@ def check_factorisation_memory(
     geometry: ParallelBeam | FanBeam,
     n_points: float,
     reach: float,
-    n_blocks: int = 4,
+    n_blocks: int = MOST_BLOCKS,
 ) -> None:
     """Refuse a basis whose factorisation cannot fit."""
 
     def needed(shrink: float, n_blocks: int) -> float:
+        """Return the bytes for a basis with `shrink` times as many functions across."""
         n = n_points * shrink**2
-        # The eigenvectors, LAPACK's work space for one block, and the matrix.
-        return 8 * (n_blocks + 2) * (n / n_blocks) ** 2 + _matrix_bytes(geometry, n, reach / shrink)
+        block_bytes = 8 * (n / n_blocks) ** 2
+        # The eigenvectors of every block, LAPACK's work space of two more, and the matrix.
+        return (n_blocks + 2) * block_bytes + _matrix_bytes(geometry, n, reach / shrink)
 
     available = _available_memory()
     if needed(1, n_blocks) > available:
         across = np.sqrt(4 * n_points / np.pi)
-        size = next(
-            (s for s in range(int(across), 1, -1) if needed(s / across * 1.13, 1) < available), 1
-        )
+        sizes = range(int(across), 1, -1)
+        size = next((s for s in sizes if needed(s / across * _SQUARE_AS_DISC, 1) < available), 1)
         raise TooLargeError(
             f"factorising {n_points:.0f} basis functions needs at least "
             f"{needed(1, n_blocks) / 1e9:.1f} GB, but {available / 1e9:.1f} GB are available. "
@@ -82,9 +90,9 @@ def steps_that_fit(n_points: int) -> int:
 
 
 def _matrix_bytes(geometry: ParallelBeam | FanBeam, n_points: float, reach: float) -> float:
-    """Return the size of two copies of the sparse matrix, as there are while it is assembled."""
+    """Return the memory that the sparse matrix takes while it is assembled."""
     bins = min(2 * reach / geometry.axis_bin_width + 1, geometry.n_bins)
-    return 24 * n_points * geometry.n_views * bins
+    return _BYTES_PER_ENTRY * n_points * geometry.n_views * bins
 
 
 def _available_memory() -> float:

@@ -23,10 +23,20 @@ FILTERS: dict[str, Callable[[Array], Array]] = {
     "truncation": lambda ratio: 1.0 * (ratio >= 1),
 }
 METHODS = ("lark", "clark")
-# These were set by trials on the Shepp-Logan phantom and on the Helsinki training scans.
+# These three were set by trials on the Shepp-Logan phantom and on the Helsinki training scans.
 _TAU_PER_NOISE = {"lark": 1.5, "clark": 0.45}
 _WEIGHT_PER_NOISE = 0.1
+# The penalty alone moves a coefficient by about this share of the object's density in one step.
 _STEP_SHARE = 0.3
+
+# The rest were chosen by hand. With no penalty to limit it, CLARK's step is this, over ‖A‖².
+_FREE_STEP = 1e4
+# The penalty's pixels reach this many beyond the outermost centres, to take in the blur.
+_PENALTY_MARGIN = 2
+# The residual shows the noise if the rays outnumber the unknowns by this share of all rays.
+_SPARE_SHARE = 0.1
+# τ = 0 is taken as this, which filters nothing and can be divided by.
+LEAST_TAU = 1e-30
 
 
 class Engine:
@@ -45,20 +55,29 @@ class Engine:
 
     def _defaults(self, method: str, deviation: float, data: Array) -> dict[str, float]:
         """Return the parameters that suit noise of this standard deviation."""
+        # τ is proportional to σ√n / ‖g‖: the norm of the noise that n unknowns can fit, as a share.
         relative = deviation * np.sqrt(len(self.basis.points)) / (np.linalg.norm(data) or 1)
         tau = float(_TAU_PER_NOISE[method] * relative)
         if method == "lark":
             return {"tau": tau}
+        # λ is proportional to σ√m, for the m rays that meet one basis function, as in `tv.choose`.
         rays = self.geometry.n_views * max(self.basis.spacing / self.geometry.axis_bin_width, 1)
         return {"tau": tau, "weight": float(_WEIGHT_PER_NOISE * deviation * np.sqrt(rays))}
+
+    def _shows_noise(self, n_spare_rays: int) -> bool:
+        """Tell whether so many more rays than unknowns leave a residual that shows the noise."""
+        return bool(n_spare_rays > _SPARE_SHARE * np.prod(self.geometry.shape))
 
     def _penalty(
         self, data: Array, weight: float, gamma: float | None, nonnegative: bool, sigma_max: float
     ) -> tuple[list[_solver.Term], float]:
-        """Return the terms that act on the blurred image, and a step that suits them."""
-        spacing, extent = self.basis.spacing, np.abs(self.basis.points).max(axis=0)[::-1]
-        pixels = Grid([round(2 * side / spacing) + 5 for side in extent], spacing)
-        blur = _mollifier(self.basis, pixels, self._gamma(gamma), None)
+        """Return the terms λ TV(Ex) and Ex ≥ 0, if wanted, and a primal step that suits them."""
+        spacing = self.basis.spacing
+        half_sides = np.abs(self.basis.points).max(axis=0)[::-1]
+        shape = [round(2 * half / spacing) + 1 + 2 * _PENALTY_MARGIN for half in half_sides]
+        pixels = Grid(shape, spacing)
+        blur = _mollifier(self.basis, pixels, self._gamma(gamma), None)  # E
+        like = np.empty(len(self.basis.points))
 
         def slopes(x: Array) -> Array:
             return _solver.gradient((blur @ x).reshape(pixels.shape))
@@ -66,25 +85,25 @@ class Engine:
         def slopes_adjoint(field: Array) -> Array:
             return np.asarray(blur.T @ _solver.gradient_adjoint(field).ravel())
 
-        like, terms = np.empty(blur.shape[1]), []
-        height = _solver.largest_eigenvalue(lambda x: blur.T @ (blur @ x), like)
-        step = 1e4 / sigma_max**2
+        terms = []
+        step = _FREE_STEP / sigma_max**2
         if weight and data.any():
-            norm = _solver.largest_eigenvalue(lambda x: slopes_adjoint(slopes(x)), like)
+            norm = _solver.largest_eigenvalue(lambda x: slopes_adjoint(slopes(x)), like)  # ‖∇E‖²
             terms.append(_solver.variation_term(weight * spacing, slopes, slopes_adjoint, norm))
-            density = np.abs(data).max() / (2 * extent.max() + spacing)
-            step = _STEP_SHARE * density / (weight * spacing * norm)
+            typical_density = np.abs(data).max() / (2 * half_sides.max() + spacing)
+            step = _STEP_SHARE * typical_density / (weight * spacing * norm)
         if nonnegative:
-            terms.append(
-                _solver.Term(
-                    blur.dot,
-                    blur.T.dot,
-                    lambda y, image, size: np.minimum(y + size / height * image, 0),
-                )
-            )
+            blur_norm = _solver.largest_eigenvalue(lambda x: blur.T @ (blur @ x), like)  # ‖E‖²
+
+            # The dual variable of Ex ≥ 0 is never positive, and grows where the image is negative.
+            def dual_step(p: Array, image: Array, size: float) -> Array:
+                return np.asarray(np.minimum(p + size / blur_norm * image, 0))
+
+            terms.append(_solver.Term(blur.dot, blur.T.dot, dual_step))
         return terms, step
 
     def _data(self, sinogram: Sinogram) -> Array:
+        """Return g as one vector, if it is one scan in this geometry."""
         check_sinogram(sinogram)
         if sinogram.geometry != self.geometry:
             raise ValueError(
@@ -104,6 +123,7 @@ class Engine:
         gamma: float | None,
         derivative: str | None = None,
     ) -> Array:
+        """Return Ex, the blurred image of these coefficients."""
         if not isinstance(grid, Grid | Points):
             raise TypeError(f"grid must be a Grid or Points, not {type(grid).__name__}")
         matrix = _mollifier(self.basis, grid, self._gamma(gamma), derivative)

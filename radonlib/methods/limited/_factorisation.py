@@ -15,7 +15,10 @@ from ._symmetry import Blocks, find_blocks
 
 # AᵀA holds σ², so singular values below this share of the largest are mostly rounding.
 _FLOOR = 1e-7
+# The rest were chosen by hand. AᵀA is summed from dense pieces of this many rows of A.
 _RAYS_AT_ONCE = 2048
+# Stored factors must give AᵀAx to this share, for a random x.
+_STORED_TOLERANCE = 1e-9
 # Blocks up to this order gain little from threads, and lose much on a machine that is shared.
 _SMALL = 2000
 
@@ -33,7 +36,8 @@ class Factorisation:
         _cost.check_factorisation_memory(geometry, n_points, basis.reach)
         blocks = find_blocks(geometry, basis)
         _cost.check_factorisation_memory(geometry, n_points, basis.reach, len(blocks.bases))
-        self.matrix, self._bases = basis.matrix(geometry), blocks.bases
+        self.matrix = basis.matrix(geometry)
+        self._bases = blocks.bases
         self.is_small = max(block.shape[1] for block in self._bases) <= _SMALL
         if not self.matrix.nnz:
             raise ValueError("no ray meets the basis; check center, and the units of the grid")
@@ -62,7 +66,9 @@ class Factorisation:
         return np.asarray(sum(basis @ (vectors @ part) for basis, vectors, part in parts))
 
     def _set(self, arrays: list[Array]) -> None:
-        squares, vectors = arrays[::2], arrays[1::2]
+        """Take each block's σ², in rising order, and its V. Drop what lies below the floor."""
+        squares = arrays[::2]
+        vectors = arrays[1::2]
         least = _FLOOR**2 * max(block[-1] for block in squares)
         firsts = [np.searchsorted(block, least) for block in squares]
         self._vectors = [block[:, first:] for block, first in zip(vectors, firsts, strict=True)]
@@ -72,19 +78,21 @@ class Factorisation:
     def _adopt(self, arrays: list[Array]) -> bool:
         """Take stored arrays, if they do factorise this matrix."""
         sizes = [basis.shape[1] for basis in self._bases]
-        if [array.shape for array in arrays] != [(n,) * k for n in sizes for k in (1, 2)]:
+        shapes = [shape for n in sizes for shape in ((n,), (n, n))]
+        if [array.shape for array in arrays] != shapes:
             return False
         self._set(arrays)
         probe = np.random.default_rng(0).standard_normal(self.matrix.shape[1])
         direct = self.matrix.T @ (self.matrix @ probe)
         miss = np.linalg.norm(direct - self.from_modes(self.values**2 * self.to_modes(probe)))
-        return bool(miss <= 1e-9 * np.linalg.norm(direct))
+        return bool(miss <= _STORED_TOLERANCE * np.linalg.norm(direct))
 
     def _factorise(self, blocks: Blocks, progress: bool) -> list[Array]:
         """Return the eigenvalues and eigenvectors of each block of AᵀA, in turn."""
         from scipy.linalg import blas, eigh
 
-        rows, arrays = self.matrix[blocks.rays], []
+        rows = self.matrix[blocks.rays]
+        arrays: list[Array] = []
         starts = range(0, len(blocks.rays), _RAYS_AT_ONCE)
         bar = progress_bar(2 * len(blocks.bases) * len(starts), "factorising", progress)
         with bar, _threads.serial_blas(self.is_small):
@@ -92,6 +100,7 @@ class Factorisation:
                 gram = np.zeros((basis.shape[1],) * 2, order="F")
                 for start in starts:
                     part = slice(start, start + _RAYS_AT_ONCE)
+                    # A ray stands for its mirror images too. dsyrk adds denseᵀ dense in place.
                     dense = (rows[part] @ basis).toarray() * np.sqrt(blocks.counts[part, None])
                     blas.dsyrk(1.0, dense.T, 1.0, gram, lower=True, overwrite_c=True)
                     bar.update()

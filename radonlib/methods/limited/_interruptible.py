@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._checks import Array
 
+# A wait without a limit cannot be interrupted on Windows. This one was chosen by hand.
 _SECONDS_BETWEEN_LOOKS = 0.1
 
 
@@ -26,9 +27,13 @@ def eigh(lower: Array) -> tuple[Array, Array]:
     n_work, n_integers, _ = lapack.dsyevd_lwork(n, lower=1)
     if n_work > np.iinfo(np.intc).max:
         raise MemoryError(f"a block of order {n} is too large for LAPACK")
-    values, work, integers = np.empty(n), np.empty(int(n_work)), np.empty(n_integers, np.intc)
+    values = np.empty(n)
+    work = np.empty(int(n_work))
+    integers = np.empty(n_integers, np.intc)
+    # Fortran takes every argument by its address, so even the numbers are arrays.
     order, lwork, liwork, info = (np.array(k, np.intc) for k in (n, len(work), n_integers, 0))
-    job, triangle = np.array(b"V"), np.array(b"L")
+    job = np.array(b"V")  # with the vectors
+    triangle = np.array(b"L")
     arguments = job, triangle, order, lower, order, values, work, lwork, integers, liwork, info
     address = get_cython_function_address("scipy.linalg.cython_lapack", "dsyevd")
     dsyevd = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * len(arguments))(address)

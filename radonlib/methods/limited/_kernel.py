@@ -13,8 +13,11 @@ from ...geometry import FanBeam, Grid, ParallelBeam, Points
 from .. import _solver
 from .._risk import slice_by_slice
 from ._basis import Basis
-from ._engine import FILTERS, METHODS, Engine
+from ._engine import FILTERS, LEAST_TAU, METHODS, Engine
 from ._factorisation import Factorisation
+
+# A smooth basis function is integrated on this many pixels across. Chosen by hand.
+_PATCH_PIXELS = 64
 
 
 class Kernel(Engine):
@@ -78,7 +81,13 @@ class Kernel(Engine):
         return np.sort(self._svd.values)[::-1]
 
     def singular_function(self, index: int, grid: Grid | Points) -> Array:
-        """Return the picture of one right singular vector; index 0 has the largest value."""
+        """Return the picture of one right singular vector; index 0 has the largest value.
+
+        Returns
+        -------
+        ndarray
+            With the grid's shape.
+        """
         order = np.argsort(-self._svd.values)
         if not -len(order) <= _checks.count("index", index, least=-len(order)) < len(order):
             raise ValueError(f"index must be below {len(order)}, not {index}")
@@ -89,6 +98,11 @@ class Kernel(Engine):
         """Return Σ⁻¹Uᵀg: how much of each singular function least squares finds in one scan.
 
         The order is that of `singular_values`.
+
+        Returns
+        -------
+        ndarray
+            One number for each singular value.
         """
         amounts = self._in_range(self._data(sinogram)) / self._svd.values
         return np.asarray(amounts[np.argsort(-self._svd.values)])
@@ -96,7 +110,14 @@ class Kernel(Engine):
     def psi(
         self, point: ArrayLike, *, tau: float, gamma: float | None = None, filter: str = "arctan"
     ) -> Sinogram:
-        """Return Ψ at one point: its sum against the data is the reconstruction there."""
+        """Return Ψ at one point: its sum against the data is the reconstruction there.
+
+        Returns
+        -------
+        Sinogram
+            One weight for each ray.
+        """
+        # Ψ = U F Σ⁻¹ VᵀEᵀ, and U = AVΣ⁻¹.
         weights = self._svd.matrix @ self._weights(point, tau, gamma, filter, power=2)
         return Sinogram(weights.reshape(self.geometry.shape), self.geometry)
 
@@ -112,28 +133,44 @@ class Kernel(Engine):
         """Return the function whose integral against the object is the reconstruction at a point.
 
         For pixels this is exact. For smooth bases it is seen through the basis, a little blurred.
+
+        Returns
+        -------
+        ndarray
+            With the grid's shape, per unit area.
         """
         weights = self._weights(point, tau, gamma, filter, power=0)
-        one, patch = self.basis.replace(points=[[0, 0]]), Grid(64, self.basis.reach / 32)
-        mass = (
-            self.basis.spacing**2
-            if one.kind == "pixel"
-            else one.mollifier(patch).sum() * patch.spacing**2
-        )
-        return np.asarray(self._picture(weights, grid, 0) * (self.basis.spacing / mass) ** 2)
+        # Each weight is spread over a basis function, whose integral is `mass`, once to measure the
+        # object and once to draw the picture.
+        spacing = self.basis.spacing
+        if self.basis.kind == "pixel":
+            mass = spacing**2
+        else:
+            patch = Grid(_PATCH_PIXELS, 2 * self.basis.reach / _PATCH_PIXELS)
+            mass = self.basis.replace(points=[[0, 0]]).mollifier(patch).sum() * patch.spacing**2
+        return np.asarray(self._picture(weights, grid, 0) * (spacing / mass) ** 2)
 
     def choose(self, sinogram: Sinogram, method: str = "lark") -> dict[str, float]:
         """Return the default `tau` for one scan, and for "clark" the `weight` too.
 
         Both are proportional to the noise. That is measured on the part of the data which no sum
         of basis functions can explain, so it includes the error of the model.
+
+        Returns
+        -------
+        dict
+            Those parameters, as keyword arguments.
         """
         _checks.one_of("method", method, METHODS)
-        data, matrix = self._data(sinogram), self._svd.matrix
-        spare = np.count_nonzero(np.diff(matrix.indptr)) - len(self._svd.values)
-        if spare > len(data) / 10:
-            residual = data - matrix @ self._svd.from_modes(self._in_range(data) / self._svd.values)
-            deviation = np.sqrt(np.sum(residual[np.diff(matrix.indptr) > 0] ** 2) / spare)
+        data = self._data(sinogram)
+        svd = self._svd
+        meets_basis = np.diff(svd.matrix.indptr) > 0
+        n_spare = np.count_nonzero(meets_basis) - len(svd.values)
+        if self._shows_noise(n_spare):
+            # σ ≈ ‖g − UUᵀg‖ / √(rays − unknowns)
+            least_squares = svd.from_modes(self._in_range(data) / svd.values)
+            residual = data - svd.matrix @ least_squares
+            deviation = np.sqrt(np.sum(residual[meets_basis] ** 2) / n_spare)
         else:
             deviation = noise.estimate(sinogram)
         return self._defaults(method, deviation, data)
@@ -148,13 +185,18 @@ class Kernel(Engine):
         filter: str = "arctan",
         derivative: str | None = None,
     ) -> Array:
-        """Return Ψᵀg: the blurred object, or with `derivative` "x" or "y" its slope."""
+        """Return Ψᵀg: the blurred object, or with `derivative` "x" or "y" its slope.
+
+        Returns
+        -------
+        ndarray
+            With the grid's shape; for a stack, with the slices in front.
+        """
 
         def apply(scan: Sinogram) -> Array:
-            gain = (
-                self._filter(self.choose(scan)["tau"] if tau is None else tau, filter)
-                / self._svd.values
-            )
+            threshold = self.choose(scan)["tau"] if tau is None else tau
+            # x = V F(Σ) Σ⁻¹ Uᵀg, and the image is Ex.
+            gain = self._filter(threshold, filter) / self._svd.values
             coefficients = self._svd.from_modes(gain * self._in_range(self._data(scan)))
             return self._picture(coefficients, grid, gamma, derivative).astype(scan.data.dtype)
 
@@ -174,45 +216,62 @@ class Kernel(Engine):
         tolerance: float = 1e-3,
         max_iterations: int = 2000,
     ) -> tuple[Array, Sinogram]:
-        """Return the image and the denoised data of one scan; see `radonlib.clark`."""
-        data, svd = self._data(sinogram), self._svd
+        """Return the image and the denoised data of one scan; see `radonlib.clark`.
+
+        Returns
+        -------
+        tuple of ndarray and Sinogram
+            The image, with the grid's shape, and the denoised data.
+        """
+        data = self._data(sinogram)
+        svd = self._svd
         stopping = _solver.Stopping(tolerance, max_iterations, None, self._progress)
-        chosen = self.choose(sinogram, "clark") if tau is None or weight is None else {}
-        gain = self._filter(chosen["tau"] if tau is None else tau, filter) / svd.values
-        weight = chosen["weight"] if weight is None else _checks.non_negative("weight", weight)
-        measured = self._in_range(data)
-        first = svd.from_modes(gain * measured)
         _checks.flag("nonnegative", nonnegative)
+        chosen = self.choose(sinogram, "clark") if tau is None or weight is None else {}
+        tau = chosen["tau"] if tau is None else tau
+        weight = chosen["weight"] if weight is None else _checks.non_negative("weight", weight)
+        gain = self._filter(tau, filter) / svd.values  # D = F(Σ) Σ⁻¹
+        measured = self._in_range(data)  # c = Uᵀg
         terms, step = self._penalty(data, weight, gamma, nonnegative, svd.values.max())
 
-        # In terms of the coefficients x = V gain Uᵀg, the misfit is diagonal in V.
+        # In the coefficients x, the misfit is ½‖D⁻¹Vᵀx − c‖². So its proximal map acts on each
+        # entry a of Vᵀx alone: a ← D (Da + νc) / (D² + ν).
         def prox(x: Array) -> Array:
-            return svd.from_modes(
-                gain * (gain * svd.to_modes(x) + step * measured) / (gain**2 + step)
-            )
+            modes = gain * (gain * svd.to_modes(x) + step * measured) / (gain**2 + step)
+            return svd.from_modes(modes)
 
-        with _threads.serial_blas(svd.is_small):
-            best = _solver.minimise(0 * first, prox, terms, step, stopping) if terms else first
-        cleaned = np.divide(svd.to_modes(best), gain, out=measured.copy(), where=gain > 0)
+        if terms:
+            start = np.zeros(len(self.basis.points))
+            with _threads.serial_blas(svd.is_small):
+                coefficients = _solver.minimise(start, prox, terms, step, stopping)
+        else:
+            coefficients = svd.from_modes(gain * measured)
+        image = self._picture(coefficients, grid, gamma)
+        if nonnegative:
+            image = np.maximum(image, 0)
+
+        # The denoised data have D⁻¹Vᵀx in place of c. What the filter blocks stays as measured.
+        cleaned = np.divide(svd.to_modes(coefficients), gain, out=measured.copy(), where=gain > 0)
         change = svd.matrix @ svd.from_modes((cleaned - measured) / svd.values)
-        image, dtype = self._picture(best, grid, gamma), sinogram.data.dtype
-        denoised = sinogram.replace(data=(data + change).reshape(self.geometry.shape).astype(dtype))
-        return (np.maximum(image, 0) if nonnegative else image).astype(dtype), denoised
+        denoised = (data + change).reshape(self.geometry.shape)
+        dtype = sinogram.data.dtype
+        return image.astype(dtype), sinogram.replace(data=denoised.astype(dtype))
 
     def _in_range(self, data: Array) -> Array:
-        """Return Uᵀg."""
+        """Return Uᵀg, as Σ⁻¹VᵀAᵀg."""
         return np.asarray(self._svd.to_modes(self._svd.matrix.T @ data) / self._svd.values)
 
     def _filter(self, tau: float, filter: str) -> Array:
-        function, values = FILTERS[_checks.one_of("filter", filter, FILTERS)], self._svd.values
-        return function(values / (max(_checks.non_negative("tau", tau), 1e-30) * values.max()))
+        """Return F at each singular value, for the threshold τ σ_max."""
+        function = FILTERS[_checks.one_of("filter", filter, FILTERS)]
+        threshold = max(_checks.non_negative("tau", tau), LEAST_TAU) * self._svd.values.max()
+        return function(self._svd.values / threshold)
 
     def _weights(
         self, point: ArrayLike, tau: float, gamma: float | None, filter: str, power: int
     ) -> Array:
         """Return V F Σ^−power Vᵀ Eᵀ at one point."""
-        row = self.basis.mollifier(
-            Points([_checks.coordinates("point", point, 2)]), self._gamma(gamma)
-        )
+        where = Points([_checks.coordinates("point", point, 2)])
+        row = self.basis.mollifier(where, self._gamma(gamma))
         modes = self._svd.to_modes(row.toarray()[0]) * self._filter(tau, filter)
         return self._svd.from_modes(modes / self._svd.values**power)

@@ -18,10 +18,11 @@ from ._basis import Basis
 from ._engine import FILTERS, METHODS
 from ._kernel import Kernel
 from ._krylov import Krylov
-from ._symmetry import find_blocks
+from ._symmetry import MOST_BLOCKS, find_blocks
 
 _ENGINES = ("auto", "factorisation", "krylov")
-# Where LARK's Krylov engine stops by default. Both were chosen by hand.
+# Where LARK's Krylov engine stops by default: at the 1% to which it should match the factorisation,
+# or after a number of steps that was chosen by hand.
 _LARK_TOLERANCE = 1e-2
 _LARK_STEPS = 2000
 
@@ -85,6 +86,12 @@ def lark(
     progress : bool
         Show a progress bar on long runs, and the estimated time of a long factorisation.
 
+    Returns
+    -------
+    ndarray
+        The density, blurred by the mollifier, with the grid's shape; for a stack, with the slices
+        in front.
+
     Raises
     ------
     MemoryError
@@ -111,6 +118,7 @@ def lark(
     solver, scan = _engine(sinogram, grid, engine, basis, size, smoothing, cache, progress)
     _setup.announce_coarse(sinogram, grid, basis, size)
     where = _layout.resolve_grid(grid, sinogram.geometry)
+    # Both engines give Ψᵀg = E V F(Σ) Σ⁻¹ Uᵀg, where A = UΣVᵀ, F is the filter and E the mollifier.
     if isinstance(solver, Kernel):
         image = solver.lark(scan, where, tau=tau, gamma=gamma, filter=filter)
     else:
@@ -149,6 +157,11 @@ def clark(
     tolerance, max_iterations
         When to stop, as for `tv`. The Krylov engine's steps are shorter, so it goes on to a fifth
         of the tolerance.
+
+    Returns
+    -------
+    ndarray
+        The blurred density, as from `lark`.
 
     Notes
     -----
@@ -229,6 +242,11 @@ def choose(
     The rule is that of `Kernel.choose`, and the other parameters are those of `lark`. The Krylov
     engine has only an approximate fit to the data, so it finds a little more noise in them.
 
+    Returns
+    -------
+    dict
+        Those parameters, as keyword arguments.
+
     Examples
     --------
     >>> grid, beam = rl.Grid(16), rl.ParallelBeam(np.deg2rad(np.arange(-70, 71, 5)), 47, 0.5)
@@ -255,6 +273,11 @@ def prepare(
 
     The data are smoothed if asked. If there are four bins or more to a spacing of the basis, they
     are merged until there are two or three, which saves time and loses almost nothing.
+
+    Returns
+    -------
+    tuple of Kernel and Sinogram
+        The kernel, and the data in its geometry.
     """
     basis = _setup.basis_for(sinogram, grid, basis, size, must_factorise=True)
     scan = _setup.data_for(sinogram, basis, smoothing)
@@ -274,7 +297,7 @@ def _engine(
     cache: str | PathLike[str] | None,
     progress: bool,
 ) -> tuple[Kernel | Krylov, Sinogram]:
-    """Do as `prepare`, for either engine."""
+    """Return the engine that is named, or that "auto" picks, and the data as it needs them."""
     folder = _folder(cache)
     if _checks.one_of("engine", engine, _ENGINES) == "krylov" and folder is not None:
         raise InputError(
@@ -303,9 +326,9 @@ def _is_quick(geometry: ParallelBeam | FanBeam, basis: Basis) -> bool:
         seconds = _cost.factorisation_seconds(geometry, len(basis.points), n_blocks)
         return seconds <= _cost.LONG_SECONDS
 
-    return is_quick_with(1) or (
-        is_quick_with(4) and is_quick_with(len(find_blocks(geometry, basis).bases))
-    )
+    if is_quick_with(1):
+        return True
+    return is_quick_with(MOST_BLOCKS) and is_quick_with(len(find_blocks(geometry, basis).bases))
 
 
 def _warn_of_krylov_options(stopping: Stopping) -> None:

@@ -7,8 +7,10 @@ from ...geometry import FanBeam, Grid, ParallelBeam
 from ...transform._project import Projector
 from ._basis import Basis
 
-# Pixels that fill less of their grid than this are quicker as a sparse matrix.
+# Pixels that fill less of their grid than this are quicker as a sparse matrix. Chosen by hand.
 _LEAST_FILL = 0.1
+# A centre this near to a pixel's, in pixels, differs only by rounding.
+_ON_LATTICE = 1e-9
 
 
 class Rays:
@@ -29,12 +31,14 @@ class Rays:
         if self._lattice is None:
             return np.asarray(self._matrix @ coefficients).reshape(self._shape)
         grid, places = self._lattice
-        return self._projector.forward(np.bincount(places, coefficients, np.prod(grid.shape)))
+        image = np.bincount(places, coefficients, np.prod(grid.shape))
+        return self._projector.forward(image)
 
     def transpose(self, views: Array) -> Array:
         if self._lattice is None:
             return np.asarray(self._matrix.T @ views.ravel())
-        return np.asarray(self._projector.transpose(views).ravel()[self._lattice[1]])
+        _, places = self._lattice
+        return np.asarray(self._projector.transpose(views).ravel()[places])
 
 
 def lattice(geometry: ParallelBeam | FanBeam, basis: Basis) -> tuple[Grid, Array] | None:
@@ -44,7 +48,8 @@ def lattice(geometry: ParallelBeam | FanBeam, basis: Basis) -> tuple[Grid, Array
     rows_and_columns = basis.points[:, ::-1] * [-1, 1] / basis.spacing
     shape = np.rint(2 * np.abs(rows_and_columns).max(axis=0)) + 1
     indices = rows_and_columns + (shape - 1) / 2
-    if np.abs(indices - np.rint(indices)).max() > 1e-9 or len(indices) < _LEAST_FILL * shape.prod():
+    is_on_lattice = np.abs(indices - np.rint(indices)).max() <= _ON_LATTICE
+    if not is_on_lattice or len(indices) < _LEAST_FILL * shape.prod():
         return None
     grid = Grid([int(side) for side in shape], basis.spacing)
     if isinstance(geometry, FanBeam) and grid.radius + grid.spacing >= geometry.source_distance:

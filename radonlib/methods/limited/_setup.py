@@ -8,10 +8,17 @@ from ...errors import Caution, Option
 from ...geometry import FanBeam, Grid, ParallelBeam, Planes, Points
 from ...transform import merge_bins
 from . import _cost
-from ._basis import KINDS, Basis, point_set
+from ._basis import GAUSSIAN_REACH, KINDS, Basis, point_set
 from ._symmetry import middle_angle
 
+# All were chosen by hand. A basis this many functions across is factorised in seconds.
 _DEFAULT_SIZE = 64
+# A blur of fewer bins than this changes nothing.
+_LEAST_SMOOTHING = 0.01
+# Bins are merged, but at least this many stay to a spacing of the basis.
+_BINS_PER_SPACING = 2
+# This keeps a ratio that should be whole from being rounded down.
+_SLACK = 1e-9
 
 
 def basis_for(
@@ -61,15 +68,14 @@ def data_for(sinogram: Sinogram, basis: Basis, smoothing: float) -> Sinogram:
     bins = _checks.non_negative("smoothing", smoothing) / geometry.axis_bin_width
     if bins > geometry.n_bins:
         raise ValueError(f"smoothing is a length, and {smoothing:g} is wider than the detector")
-    if bins > 0.01:
+    if bins > _LEAST_SMOOTHING:
         sinogram = sinogram.replace(
-            data=gaussian_filter1d(sinogram.data, bins, mode="constant", truncate=6)
+            data=gaussian_filter1d(sinogram.data, bins, mode="constant", truncate=GAUSSIAN_REACH)
         )
-    most = int(basis.spacing / geometry.axis_bin_width / 2 + 1e-9)
+    most = int(basis.spacing / geometry.axis_bin_width / _BINS_PER_SPACING + _SLACK)
     # An even number of spare bins keeps the detector symmetric.
-    factor = next(
-        (k for k in range(min(most, geometry.n_bins), 1, -1) if geometry.n_bins % k % 2 == 0), 1
-    )
+    factors = range(min(most, geometry.n_bins), 1, -1)
+    factor = next((k for k in factors if geometry.n_bins % k % 2 == 0), 1)
     return merge_bins(sinogram, factor)
 
 
@@ -80,10 +86,10 @@ def _cover(
     size: int | None,
     must_factorise: bool,
 ) -> Basis:
-    seen = (
-        max(geometry.center + 0.5, geometry.n_bins - 0.5 - geometry.center)
-        * geometry.axis_bin_width
-    )
+    """Return a basis that fills the part of the grid which the detector reaches."""
+    # The distance from the axis to the outermost ray.
+    bins_from_axis = max(geometry.center + 0.5, geometry.n_bins - 0.5 - geometry.center)
+    seen = bins_from_axis * geometry.axis_bin_width
     if isinstance(geometry, FanBeam):
         seen /= np.hypot(1, seen / geometry.source_distance)
     if not isinstance(grid, Grid):
@@ -94,6 +100,7 @@ def _cover(
     spacing = grid.spacing * longest / size
     shape = [max(round(side * size / longest), 1) for side in grid.shape]
     radius = min(seen, min(shape) * spacing / 2)
+    # The memory is checked first, since a mistaken size could make even the points too many.
     at_least = np.pi * (radius / spacing) ** 2
     if must_factorise:
         _cost.check_factorisation_memory(geometry, at_least, spacing / 2)
