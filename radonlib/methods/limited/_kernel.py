@@ -165,7 +165,7 @@ class Kernel(Engine):
         data = self._data(sinogram)
         svd = self._svd
         meets_basis = np.diff(svd.matrix.indptr) > 0
-        n_spare = np.count_nonzero(meets_basis) - len(svd.values)
+        n_spare = int(np.count_nonzero(meets_basis)) - len(svd.values)
         if self._shows_noise(n_spare):
             # σ ≈ ‖g − UUᵀg‖ / √(rays − unknowns)
             least_squares = svd.from_modes(self._in_range(data) / svd.values)
