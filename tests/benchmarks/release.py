@@ -9,15 +9,15 @@ from tempfile import TemporaryDirectory
 from projectors import BEAMS
 from timing import PEAK, in_new_process, row
 
+import radonlib as rl
+
 ROOT = Path(__file__).resolve().parents[2]
 # The last release in which each pixel cast a shadow of its own
 COMMIT = "e5b4780"
 
 PROJECT = """
-import sys, timeit
-sys.path.append({folder!r})
-from projectors import BEAMS, GRID
-A, image = rl.operator(BEAMS[{name!r}], GRID), np.ones(512**2, "f4")
+import timeit
+A, image = rl.operator({beam}, rl.Grid(512)), np.ones(512**2, "f4")
 views = A @ image
 for work in (lambda: A @ image, lambda: A.rmatvec(views)):
     print(min(timeit.repeat(work, number=1, repeat=15)))
@@ -32,6 +32,13 @@ print(time.perf_counter() - start, rl.metrics.matthews(share > 0.5, example.trut
 """
 
 
+def as_code(beam):
+    sizes = [beam.angles.tolist(), beam.n_bins, beam.bin_width]
+    if isinstance(beam, rl.FanBeam):
+        sizes += [beam.source_distance, beam.detector_distance]
+    return f"rl.{type(beam).__name__}(*{sizes})"
+
+
 def release():
     print(f"Against commit {COMMIT}, at 512² (Linux only)")
     command = ["git", "-C", ROOT, "archive", COMMIT, "radonlib"]
@@ -44,9 +51,9 @@ def release():
                 [*map(float, in_new_process(PEAK + code, at).split())] for at in (earlier, ROOT)
             )
 
-        for name in BEAMS:
-            code = PROJECT.format(folder=str(Path(__file__).parent), name=name)
-            list(both(code))  # Compiling the kernels has a peak of memory of its own.
+        for name, beam in BEAMS.items():
+            code = PROJECT.format(beam=as_code(beam))
+            both(code)  # Compiling the kernels has a peak of memory of its own.
             then, now = both(code)
             gains = f"{then[0] / now[0]:.1f} times, transposed {then[1] / now[1]:.1f}"
             row(name, now[0], f"{gains}; {now[2] / then[2]:.2f} of the memory")
