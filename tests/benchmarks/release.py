@@ -47,9 +47,8 @@ def release():
         TarFile(fileobj=BytesIO(archive)).extractall(earlier, filter="data")
 
         def both(code):
-            return (
-                [*map(float, in_new_process(PEAK + code, at).split())] for at in (earlier, ROOT)
-            )
+            printed = [in_new_process(PEAK + code, folder) for folder in (earlier, ROOT)]
+            return [[float(word) for word in text.split()] for text in printed]
 
         for name, beam in BEAMS.items():
             code = PROJECT.format(beam=as_code(beam))
@@ -59,8 +58,5 @@ def release():
             row(name, now[0], f"{gains}; {now[2] / then[2]:.2f} of the memory")
         then, now = both(BINARY)
         scores = f"Matthews {now[1]:.4f} against {then[1]:.4f}"
-        row(
-            "binary, 70°",
-            now[0],
-            f"{then[0] / now[0]:.1f} times; {scores}; {now[2] / then[2]:.2f} of the memory",
-        )
+        memory = f"{now[2] / then[2]:.2f} of the memory"
+        row("binary, 70°", now[0], f"{then[0] / now[0]:.1f} times; {scores}; {memory}")
