@@ -94,6 +94,7 @@ parts:
       - file: book/reference/api
       - file: book/reference/data
       - file: book/reference/performance
+      - file: book/reference/tour
       - file: book/reference/development
       - file: book/reference/writing
       - file: book/reference/bibliography
