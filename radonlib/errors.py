@@ -41,7 +41,8 @@ class Explained(Exception):
     def __init__(self, *parts: str | Option, cause: str = "") -> None:
         # Programs read the whole message from args[0].
         super().__init__("".join(map(str, parts)))
-        self.parts, self.cause = parts, cause
+        self.parts = parts
+        self.cause = cause
         self.option = next((part.name for part in parts if isinstance(part, Option)), None)
 
     def spelt(self, spell: Callable[[Option], str]) -> str:

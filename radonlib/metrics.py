@@ -10,6 +10,9 @@ __all__ = ["matthews", "max_error", "mse", "overshoot", "psnr", "relative_error"
 
 # The levels of an 8-bit picture, and scikit-image's default.
 _OTSU_BINS = 256
+# SSIM's stabilisers, as shares of the peak. They are scikit-image's defaults too.
+_SSIM_K1 = 0.01
+_SSIM_K2 = 0.03
 
 
 def relative_error(image: ArrayLike, truth: ArrayLike) -> float:
@@ -38,7 +41,8 @@ def mse(image: ArrayLike, truth: ArrayLike) -> float:
 
 def psnr(image: ArrayLike, truth: ArrayLike, *, peak: float = 1.0) -> float:
     """Return the peak signal-to-noise ratio in decibels, 10 log₁₀(peak² / MSE)."""
-    peak, error = _checks.positive("peak", peak), mse(image, truth)
+    peak = _checks.positive("peak", peak)
+    error = mse(image, truth)
     return float(10 * np.log10(peak**2 / error)) if error else np.inf
 
 
@@ -56,7 +60,9 @@ def ssim(image: ArrayLike, truth: ArrayLike, *, peak: float = 1.0) -> float:
     windows, which gives lower values for noisy images.
     """
     a, b = _pair(image, truth)
-    c1, c2 = (np.array([0.01, 0.03]) * _checks.positive("peak", peak)) ** 2
+    peak = _checks.positive("peak", peak)
+    c1 = (_SSIM_K1 * peak) ** 2
+    c2 = (_SSIM_K2 * peak) ** 2
     covariance = np.mean((a - a.mean()) * (b - b.mean()))
     level = (2 * a.mean() * b.mean() + c1) / (a.mean() ** 2 + b.mean() ** 2 + c1)
     return float(level * (2 * covariance + c2) / (a.var() + b.var() + c2))

@@ -20,6 +20,7 @@ Parameters: TypeAlias = dict[str, Any]
 # The value of each searched number. An int is a count.
 Point: TypeAlias = tuple[float, ...]
 
+# These constants were chosen by hand.
 # Errors within this share of each other are equal. Another draw of the noise moves them by more.
 _TIE = 0.003
 # A gain below this share does not move the best value, which would else drift along a plateau.
@@ -28,10 +29,15 @@ _LEAST_GAIN = 1e-4
 _PLATEAU = 30
 # No number moves further from its start than this factor, which bounds the cost of a count.
 _REACH = 1000
+# A step multiplies a number by at most this on a slope, and by more on a plateau, which has nothing
+# to miss.
+_SLOPE_STEP = 2.0
+_PLATEAU_STEP = 4
 # Values within this ratio are not told apart.
 _FINEST = 1.02
 # A parabola through three trials is trusted if they are this near in value, and in error.
-_TRUSTED_RATIO, _TRUSTED_RISE = 2.1, 1.25
+_TRUSTED_RATIO = 2.1
+_TRUSTED_RISE = 1.25
 # Its vertex is tried if it promises to lower the squared error by this share.
 _PROMISE = 0.001
 # If the start fails, its numbers are multiplied by these in turn.
@@ -115,7 +121,7 @@ def _search_numbers(
     origin = _working_start(error_at, tuple(starts.values()))
     if math.isinf(error_at(origin)):
         return Best(parameters(origin), math.inf, [])
-    lines = _sweep(error_at, origin, origin, [2.0] * len(origin))
+    lines = _sweep(error_at, origin, origin, [_SLOPE_STEP] * len(origin))
     point = lines[-1].point(lines[-1].best) if lines else origin
     while len(lines) > 1:
         before, strides = error_at(point), [line.stride() for line in lines]
@@ -221,7 +227,8 @@ class _Line:
 
     def stride(self) -> float:
         """Return a step, as a ratio of at most 2, which changes the error by a few per cent."""
-        least, stride = self._errors[self.best], 2.0
+        least = self._errors[self.best]
+        stride = _SLOPE_STEP
         for value in self._beyond(-1)[:1] + self._beyond(1)[:1]:
             if least * (1 + _TIE) < self._errors[value] < math.inf:
                 # Near a minimum the rise goes as the square of the step.
@@ -250,9 +257,8 @@ class _Line:
         width = _ratio(last, min(level) if side > 0 else max(level))
         if self._rises(side) or (width > _PLATEAU and _ratio(last, self._first) > _PLATEAU):
             return None
-        # The steps grow to a factor 2 on a slope, and to 4 on a plateau, which has nothing to miss.
         travelled = _ratio(last, self._first)
-        factor = 4 if width >= 2 else min(max(stride, travelled), 2)
+        factor = _PLATEAU_STEP if width >= _SLOPE_STEP else min(max(stride, travelled), _SLOPE_STEP)
         value = _scaled(last, factor**side)
         if value == last and isinstance(last, int):
             value = max(last + side, 1)

@@ -175,5 +175,6 @@ def largest_eigenvalue(matrix: Callable[[Array], Array], like: Array) -> float:
         tridiagonal[k + 1, k] = beta
         if beta <= _LANCZOS_BREAKDOWN * alpha:
             break
-        previous, vector = vector, remainder / beta
+        previous = vector
+        vector = remainder / beta
     return _LANCZOS_MARGIN * float(np.linalg.eigvalsh(tridiagonal[:-1, :-1])[-1])

@@ -188,7 +188,8 @@ def cgls(
             image = image + step * direction
             residual = residual - step * views
             downhill = projector.transpose(residual) - weight * image
-            last_size, size = size, norm(downhill)
+            last_size = size
+            size = norm(downhill)
             # This much of the old direction makes the new one conjugate to all before it.
             direction = downhill + (size / last_size) ** 2 * direction
             yield image, residual
@@ -228,7 +229,8 @@ def _discrepancy(scan: Sinogram, flat: float, steep: float = inf) -> _Rule:
             return True
         # The first check has no slope yet, and counts as steeper than any finite limit.
         slope = log(last_misfit / misfit) / log(k / last_k) if last_k else inf
-        last_k, last_misfit = k, misfit
+        last_k = k
+        last_misfit = misfit
         return bool(slope < flat or (misfit <= data_error and slope <= steep))
 
     return done

@@ -14,6 +14,7 @@ from ..geometry import FanBeam, Geometry, Grid, Points
 from ..geometry._beams import check_geometry
 from ._shapes import Shape
 
+# The samples that stand for the mean over a pixel, or over a bin of a fan. Chosen by hand.
 _SAMPLES_ACROSS_PIXEL = 4
 _NODES_ACROSS_FAN_BIN = 16
 

@@ -12,6 +12,13 @@ import numpy as np
 
 from .._checks import Array
 
+# Both were chosen by hand, well above float64's rounding.
+# Points this near the boundary are inside, even after a rotation has rounded them outwards.
+_ON_BOUNDARY = 1e-12
+# A box's shadow has sides at least this share of its longest. So a ray along a face gets half of
+# it, whichever way cos(π/2) was rounded.
+_THINNEST = 1e-10
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:
@@ -39,8 +46,7 @@ class Shape:
 
 
 def _indicator(level: Array) -> Array:
-    # Points on the boundary are inside, even after a rotation has rounded them outwards.
-    return (level <= 1 + 1e-12).astype(float)
+    return (level <= 1 + _ON_BOUNDARY).astype(float)
 
 
 class Ball(Shape):
@@ -108,8 +114,7 @@ class Cube(Shape):
 
     def _profile(self, m: Array, t: Array, cumulative: bool) -> Array:
         half_widths = np.sort(np.abs(m), axis=-1)
-        # With a floor, a ray along a face gets half of it, whichever way cos(π/2) was rounded.
-        half_widths = np.maximum(half_widths, 1e-10 * half_widths[..., -1:])
+        half_widths = np.maximum(half_widths, _THINNEST * half_widths[..., -1:])
         profile: Array = 2 ** len(self.center) * _box_spline(t, half_widths, int(cumulative))
         return profile
 

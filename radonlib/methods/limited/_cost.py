@@ -8,6 +8,8 @@ from ...errors import Option, TooLargeError
 from ...geometry import FanBeam, ParallelBeam
 from ._symmetry import MOST_BLOCKS
 
+# A basis this many functions across is factorised in seconds. Chosen by hand.
+DEFAULT_SIZE = 64
 # A factorisation that is estimated to take longer than this is announced, or avoided.
 # A minute was chosen by hand.
 LONG_SECONDS = 60
@@ -59,7 +61,7 @@ def check_factorisation_memory(
             "A basis of ",
             Option("size", size),
             " would fit, and ",
-            Option("size", 64),
+            Option("size", DEFAULT_SIZE),
             " takes seconds. The grid can stay as it is. Or use ",
             Option("engine", "krylov"),
             ", which needs no factorisation",

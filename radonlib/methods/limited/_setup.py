@@ -9,11 +9,10 @@ from ...geometry import FanBeam, Grid, ParallelBeam, Planes, Points
 from ...transform import merge_bins
 from . import _cost
 from ._basis import GAUSSIAN_REACH, KINDS, Basis, point_set
+from ._cost import DEFAULT_SIZE
 from ._symmetry import middle_angle
 
-# All were chosen by hand. A basis this many functions across is factorised in seconds.
-_DEFAULT_SIZE = 64
-# A blur of fewer bins than this changes nothing.
+# All were chosen by hand. A blur of fewer bins than this changes nothing.
 _LEAST_SMOOTHING = 0.01
 # Bins are merged, but at least this many stay to a spacing of the basis.
 _BINS_PER_SPACING = 2
@@ -46,14 +45,14 @@ def announce_coarse(
 ) -> None:
     """Warn if the default image has more pixels than the default basis has functions."""
     n_bins = sinogram.geometry.n_bins
-    if grid is None and size is None and not isinstance(basis, Basis) and n_bins > _DEFAULT_SIZE:
+    if grid is None and size is None and not isinstance(basis, Basis) and n_bins > DEFAULT_SIZE:
         _checks.warn(
             Caution(
                 f"the image is {n_bins} pixels wide, but has only the detail of a basis that is "
-                f"{_DEFAULT_SIZE} wide. Give ",
+                f"{DEFAULT_SIZE} wide. Give ",
                 Option("size", n_bins),
                 " for full resolution, or ",
-                Option("size", _DEFAULT_SIZE),
+                Option("size", DEFAULT_SIZE),
                 " to keep this one",
                 cause="coarse basis",
             )
@@ -94,7 +93,7 @@ def _cover(
         seen /= np.hypot(1, seen / geometry.source_distance)
     if not isinstance(grid, Grid):
         grid = geometry.default_grid()
-        size = min(geometry.n_bins, _DEFAULT_SIZE) if size is None else size
+        size = min(geometry.n_bins, DEFAULT_SIZE) if size is None else size
     longest = max(grid.shape)
     size = longest if size is None else _checks.count("size", size, least=2)
     spacing = grid.spacing * longest / size

@@ -23,6 +23,8 @@ _DIGITS = 9
 _N_OUTERMOST = 4000
 _GROWTH = 1.02
 _NEGLIGIBLE = 1e-5
+# The share c, which lies between 0 and 1, is found to this precision.
+_SHARE_TOLERANCE = 1e-12
 
 
 class Problem(Value):
@@ -196,6 +198,8 @@ class Problem(Value):
             if from_end[0] > max(_GROWTH * from_end[_N_OUTERMOST - 1], _NEGLIGIBLE * self.error):
                 return np.inf
         least = minimize_scalar(
-            lambda c: np.max(p**2 / (1 - c) + q**2 / c), bounds=(0, 1), options={"xatol": 1e-12}
+            lambda c: np.max(p**2 / (1 - c) + q**2 / c),
+            bounds=(0, 1),
+            options={"xatol": _SHARE_TOLERANCE},
         )
         return float(np.sqrt(least.fun))
