@@ -142,7 +142,7 @@ def test_what_counts_as_quick(size, turn, is_quick):
 
 
 def test_a_basis_coarser_than_the_image_is_announced(monkeypatch):
-    monkeypatch.setattr(limited._setup, "_DEFAULT_SIZE", 8)
+    monkeypatch.setattr(limited._setup, "DEFAULT_SIZE", 8)
     with pytest.warns(Caution, match="size=40 for full resolution"):
         image = rl.lark(head())
     assert_array_equal(image, rl.lark(head(), size=8))
@@ -190,3 +190,10 @@ def test_with_fewer_rays_than_unknowns_the_subspace_is_exhausted_safely(n_views,
     )
     images = [rl.lark(scan, grid, engine=engine) for engine in ("krylov", "factorisation")]
     assert distance(*images) < 0.01
+
+
+@pytest.mark.parametrize("beam", [PARALLEL, FAN], ids=["parallel", "fan"])
+def test_rays_that_miss_the_basis_do_not_raise_the_default_tau(beam):
+    scan = head(beam.replace(n_bins=161, center=None), level=0.05)
+    exact, krylov = (limited.choose(scan, GRID, engine=e) for e in ("factorisation", "krylov"))
+    assert krylov["tau"] == pytest.approx(exact["tau"], rel=0.1)

@@ -57,7 +57,8 @@ class Krylov(Engine):
         stores_matrix = lattice(geometry, basis) is None
         _cost.check_krylov_memory(geometry, n_points, basis.reach, stores_matrix)
         self._rays = Rays(geometry, basis)
-        n_rays = int(np.count_nonzero(self._rays.forward(np.ones(n_points))))
+        self._meets_basis = self._rays.forward(np.ones(n_points)) != 0
+        n_rays = int(np.count_nonzero(self._meets_basis))
         self._n_spare_rays = n_rays - n_points
         if not n_rays:
             raise ValueError("no ray meets the basis; check center, and the units of the grid")
@@ -146,7 +147,9 @@ class Krylov(Engine):
         data = self._data(sinogram)
         n_points = len(self.basis.points)
         most = min(stopping.max_iterations, _cost.steps_that_fit(n_points))
-        space = Bidiagonalisation(self._rays, data.reshape(self.geometry.shape), most)
+        # Rays that miss the basis change no coefficient, but would add their noise to the residual.
+        views = data.reshape(self.geometry.shape) * self._meets_basis
+        space = Bidiagonalisation(self._rays, views, most)
         estimate = None if self._shows_noise(self._n_spare_rays) else noise.estimate(sinogram)
 
         def defaults() -> dict[str, float]:
