@@ -69,9 +69,22 @@ def defined(cell):
     return names
 
 
+class AsGenerators(ast.NodeTransformer):
+    """From Python 3.12, symtable lists a comprehension's names as the cell's; not a generator's."""
+
+    def generic_visit(self, node):
+        node = super().generic_visit(node)
+        if isinstance(node, ast.DictComp):
+            return ast.GeneratorExp(ast.Tuple([node.key, node.value]), node.generators)
+        if isinstance(node, ast.ListComp | ast.SetComp):
+            return ast.GeneratorExp(node.elt, node.generators)
+        return node
+
+
 def global_names(cell):
     """Return all the global names that a cell binds, and those that it reads."""
-    top = symtable.symtable(cell.source, "cell", "exec")
+    source = ast.unparse(AsGenerators().visit(ast.parse(cell.source)))
+    top = symtable.symtable(source, "cell", "exec")
     bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
     read, tables = set(), [top]
     for table in tables:
