@@ -8,23 +8,24 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 from itertools import product
 from math import prod
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
+import anywidget
 import ipywidgets
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
 from ._raster import data_url, rasterise
-from ._render import display_html, display_widget, escape, is_static, picture
+from ._render import display_html, display_widget, escape, is_static, picture, read, rendering
 
 _MOST_FRAMES = 120
 # Of WebP. It is lower than a still's, because a page holds every frame.
 _FRAME_QUALITY = 70
+_STYLE = read("fullscreen.css", "explorer.css")
 _GREEK = {
     "alpha": "α",
     "beta": "β",
@@ -54,6 +55,9 @@ def explore(draw: Callable[..., Figure], /, **choices: Iterable[Any]) -> None:
     -----
     If the environment variable ``RADONLIB_STATIC`` is 1, as in the book's build, every combination
     is drawn at once and stored in the page, which then needs no kernel. At most 120 are allowed.
+
+    Under a kernel, an explorer keeps the notebook's variables that `draw` names, until its cell is
+    run again or deleted.
     """
     if not choices:
         raise ValueError("explore needs at least one keyword with the values for a slider")
@@ -136,14 +140,23 @@ def _collected_young() -> Iterator[None]:
 
 
 def _detached(draw: Callable[..., Figure]) -> Callable[..., Figure]:
-    """Return `draw` with its own copy of the notebook's names, which later cells may rebind."""
+    """Return `draw` with its own copy of the names that it uses, which later cells may rebind."""
     if not isinstance(draw, FunctionType):
         return draw
-    copy = FunctionType(
-        draw.__code__, dict(draw.__globals__), draw.__name__, draw.__defaults__, draw.__closure__
-    )
+    # A copy of all the names would keep alive every array that the notebook later deletes.
+    used = {"__builtins__", "__name__", *_names(draw.__code__)}
+    names = {name: value for name, value in draw.__globals__.items() if name in used}
+    copy = FunctionType(draw.__code__, names, draw.__name__, draw.__defaults__, draw.__closure__)
     copy.__kwdefaults__ = draw.__kwdefaults__
     return copy
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    """Yield the names that some code looks up, with those of the functions inside it."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
 
 
 def _static(frame: _Frame, sliders: list[_Slider], alt: str) -> str:
@@ -161,10 +174,10 @@ def _static(frame: _Frame, sliders: list[_Slider], alt: str) -> str:
         f'aria-label="{escape(s.title)}"> <output>{escape(s.labels[s.start])}</output></label>'
         for s in sliders
     )
-    script = files(__package__).joinpath("explorer.js").read_text("utf-8")
     return (
         f'{controls}{first}<script type="application/json">{state}</script>'
-        f"<script>{script}</script>"
+        f"<script>{read('explorer.js')}</script><style>{_STYLE}</style>"
+        f'<div class="explorer-bar">{rendering(read("fullscreen.js"))}</div>'
     )
 
 
@@ -194,7 +207,12 @@ def _live(frame: _Frame, sliders: list[_Slider], alt: str) -> ipywidgets.VBox:
     view = ipywidgets.HTML(current())
     for control in controls:
         control.observe(update, "index")
-    return _Box([*controls, view]).add_class("explorer")
+    return _Box([*controls, view, _FullScreenButton()]).add_class("explorer")
+
+
+class _FullScreenButton(anywidget.AnyWidget):
+    _esm = read("fullscreen.js")
+    _css = _STYLE
 
 
 class _Box(ipywidgets.VBox):  # type: ignore[misc]

@@ -1,10 +1,8 @@
 """Labs: pictures that the browser computes, from the modules in the folder ``labs``."""
 
-import base64
 import json
 import posixpath
 import re
-from importlib.resources import files
 
 import anywidget
 import numpy as np
@@ -21,6 +19,8 @@ from ._render import (
     display_widget,
     is_static,
     picture,
+    read,
+    rendering,
     require_description,
 )
 
@@ -87,24 +87,19 @@ def lab(name: str, still: Figure | None = None, alt: str = "") -> Lab:
     if still is not None:
         require_description(alt)
         pixels = rasterise(still)
+    style = read("fullscreen.css", "labs/lab.css")
     if not is_static():
-        widget = _Widget(_esm=_module(name, live=True), _css=_read("lab.css"))
+        widget = _Widget(_esm=_module(name, live=True), _css=style)
         display_widget(widget, pixels, alt)
         return Lab(name, widget)
     image = "" if pixels is None else picture(data_url(pixels, STILL_QUALITY), alt)
-    address = base64.b64encode(_module(name, live=False).encode()).decode()
-    display_html(
-        "lab",
-        f"{image}<style>{_read('lab.css')}</style><script>(el => "
-        f'import("data:text/javascript;base64,{address}").then(lab => lab.default.render({{el}}))'
-        ")(document.currentScript.parentElement)</script>",
-    )
+    display_html("lab", f"{image}<style>{style}</style>{rendering(_module(name, live=False))}")
     return Lab(name, None)
 
 
 def _phantom(name: str) -> phantoms.Phantom:
     """Return the object that a lab starts with."""
-    rows = json.loads(_read("objects.json"))[_LABS[name]]
+    rows = _objects()[_LABS[name]]
     if not rows:
         raise ValueError(f"the {name} lab has a fixed disc, and no drawn object")
     first, *rest = (
@@ -119,6 +114,8 @@ def _phantom(name: str) -> phantoms.Phantom:
 class _Widget(anywidget.AnyWidget):
     # The browser sends a buffer, which a plain Bytes trait would refuse without a word.
     _pixels = traitlets.CBytes().tag(sync=True)
+    # What the reader has changed, as text for the browser, from which each new view starts.
+    _state = traitlets.Unicode().tag(sync=True)
     _esm = traitlets.Unicode().tag(sync=True)
     _css = traitlets.Unicode().tag(sync=True)
 
@@ -127,8 +124,8 @@ class _Widget(anywidget.AnyWidget):
         return "(a lab)"
 
 
-def _read(path: str) -> str:
-    return files(__package__).joinpath("labs", path).read_text("utf-8")
+def _objects() -> dict[str, list[list[float]]]:
+    return dict(json.loads(read("labs/objects.json")))
 
 
 def _module(name: str, live: bool) -> str:
@@ -137,13 +134,13 @@ def _module(name: str, live: bool) -> str:
 
     def collect(path: str) -> None:
         if path not in sources:
-            source = _read(path)
+            source = read(path)
             for relative in re.findall(r' from "(\.[^"]+)";$', source, re.MULTILINE):
                 collect(posixpath.normpath(posixpath.join(posixpath.dirname(path), relative)))
             sources[path] = source
 
-    collect("ui/mount.js")
-    collect(f"{name}.js")
-    options = {"objects": json.loads(_read("objects.json")), "start": _LABS[name], "live": live}
-    arguments = ", ".join(map(json.dumps, (sources, f"{name}.js", options)))
-    return f"{_read('link.js')}\nexport default link({arguments});\n"
+    collect("labs/ui/mount.js")
+    collect(f"labs/{name}.js")
+    options = {"name": name, "objects": _objects(), "start": _LABS[name], "live": live}
+    arguments = ", ".join(map(json.dumps, (sources, options)))
+    return f"{read('labs/link.js')}\nexport default link({arguments});\n"

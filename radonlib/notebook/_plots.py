@@ -42,6 +42,13 @@ def panels(
     """Return a figure as wide as the page and its axes, like ``pyplot.subplots``.
 
     `height` is that of one row, in inches. Other options go to ``Figure.subplots``.
+
+    Returns
+    -------
+    figure : Figure
+        At the end of a cell it shows itself.
+    axes : Axes or array of Axes
+        One for each panel.
     """
     figure = _Figure(figsize=(_WIDTH, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
@@ -57,7 +64,13 @@ def draw_image(
     label: str | None = "density",
     cmap: str = "gray",
 ) -> AxesImage:
-    """Draw an image on its grid, with a colour bar between `limits` unless `label` is None."""
+    """Draw an image on its grid, with a colour bar between `limits` unless `label` is None.
+
+    Returns
+    -------
+    AxesImage
+        Matplotlib's image, whose scale and colours can still be changed.
+    """
     low, high = limits or (None, None)
     shown = ax.imshow(
         image, extent=grid.extent, vmin=low, vmax=high, cmap=cmap, interpolation_stage="data"
@@ -107,6 +120,11 @@ def images(
         The number of images in a row.
     label, cmap : str
         The words beside the scale, and Matplotlib's name for its colours.
+
+    Returns
+    -------
+    Figure
+        As wide as the page, with a panel for each image and one colour bar.
     """
     if isinstance(pictures, Sinogram):
         figure, ax = panels()

@@ -1,10 +1,12 @@
 """Displaying figures and text, as HTML that stands alone."""
 
+import base64
 import html
 import os
 import re
 import uuid
 from dataclasses import dataclass
+from importlib.resources import files
 from typing import Any
 
 from IPython.display import display
@@ -12,6 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ._raster import data_url, jpeg, rasterise
+from ._widgets import close_with_cell
 
 # Of WebP. At the density that we draw with, more shows no difference.
 STILL_QUALITY = 85
@@ -86,6 +89,7 @@ def display_widget(widget: Any, still: Image.Image | None, alt: str) -> None:
     """
     key = uuid.uuid4().hex
     widget.add_class(f"live-{key}")
+    close_with_cell(widget)
     display(widget)
     if still is None:
         return
@@ -118,6 +122,20 @@ def escape_markdown(text: object) -> str:
 def picture(url: str, alt: str) -> str:
     """Return an image element."""
     return f'<img src="{url}" alt="{escape(alt)}" style="width:100%;max-width:760px;height:auto">'
+
+
+def read(*paths: str) -> str:
+    """Return the text of some of this package's scripts or style sheets."""
+    return "".join(files(__package__).joinpath(path).read_text("utf-8") for path in paths)
+
+
+def rendering(module: str) -> str:
+    """Return a script element that has an anywidget module render into the element round it."""
+    address = "data:text/javascript;base64," + base64.b64encode(module.encode()).decode()
+    return (
+        f'<script>(el => import("{address}").then(module => module.default.render({{el}})))'
+        "(document.currentScript.parentElement)</script>"
+    )
 
 
 def _picture_output(kind: str, pixels: Image.Image, alt: str, after: str = "") -> Output:

@@ -1,9 +1,12 @@
-"""Drag on every lab of the built site, and print its frame rate and its longest stall.
+"""Drag on every lab of the built site, and print its frame rate, its work and its longest stall.
 
-A stall is the time from one of the browser's frames to the next.
+A stall is the time from one of the browser's frames to the next. The work for a frame is the CPU
+time of the page's main thread, which other programs hardly change. Name some of the site's HTML
+files as arguments to time only those.
 """
 
 import shutil
+import sys
 import time
 from math import cos, sin
 from pathlib import Path
@@ -27,8 +30,8 @@ WATCH = """lab => {
 }"""
 
 
-def drag(page: Page, lab: Locator) -> tuple[float, float]:
-    """Return the frames a second during a drag, and the longest stall in ms until the lab rests."""
+def drag(page: Page, lab: Locator) -> tuple[float, float, float]:
+    """Return a drag's frames a second and ms of work a frame, and its longest stall in ms."""
     canvas = lab.locator("canvas").first
     canvas.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
     at_rest = lab.and_(page.locator("[aria-busy=false]"))
@@ -36,6 +39,8 @@ def drag(page: Page, lab: Locator) -> tuple[float, float]:
     box = canvas.bounding_box()
     assert box is not None
     lab.evaluate(WATCH)
+    meter = page.context.new_cdp_session(page)
+    meter.send("Performance.enable", {"timeDomain": "threadTicks"})
     start, turn = time.perf_counter(), 0.0
     while time.perf_counter() - start < SECONDS:
         across, down = 0.5 + 0.2 * cos(turn), 0.4 + 0.2 * sin(turn)
@@ -43,29 +48,33 @@ def drag(page: Page, lab: Locator) -> tuple[float, float]:
         if not turn:
             page.mouse.down()
         turn += 0.2
-    rate = page.evaluate("frames_drawn") / (time.perf_counter() - start)
+    frames, seconds = page.evaluate("frames_drawn"), time.perf_counter() - start
+    metrics = {m["name"]: m["value"] for m in meter.send("Performance.getMetrics")["metrics"]}
+    meter.detach()
     page.mouse.up()
     at_rest.wait_for(timeout=120_000)
-    return rate, page.evaluate("longest")
+    return frames / seconds, 1000 * metrics["TaskDuration"] / frames, page.evaluate("longest")
 
 
 def main() -> None:
-    print("| Page | Frames a second | With the most views | Longest stall, ms |\n|---|---|---|---|")
+    print("| Page | Frames a second | Work a frame, ms | With the most views | Longest stall, ms |")
+    print("|---|---|---|---|---|")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        for path in sorted(SITE.glob("*.html")):
+        for path in [Path(name).resolve() for name in sys.argv[1:]] or sorted(SITE.glob("*.html")):
             if '<div class="lab ' not in path.read_text("utf-8"):
                 continue
             page = browser.new_page(viewport={"width": 1280, "height": 900})
             page.goto(path.as_uri())
             page.evaluate("window.MathJax?.startup?.promise?.then(() => true)")
             for lab in page.locator(".lab").all():
-                usual, stall = drag(page, lab)
+                usual, work, stall = drag(page, lab)
                 for label, key in (("Views", "End"), ("Size n₀", "End"), ("Missing angle", "Home")):
                     for slider in lab.get_by_label(label, exact=True).all():
                         slider.press(key)
-                most, worst = drag(page, lab)
-                print(f"| {path.stem} | {usual:.0f} | {most:.0f} | {max(stall, worst):.0f} |")
+                most, _, worst = drag(page, lab)
+                figures = (f"{figure:.0f}" for figure in (usual, work, most, max(stall, worst)))
+                print(f"| {path.stem} | {' | '.join(figures)} |")
             page.close()
 
 

@@ -1,5 +1,7 @@
 import json
+import weakref
 
+import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
@@ -59,7 +61,7 @@ def test_bad_sliders(static):
 
 def test_a_live_slider_redraws_and_shows_a_failure(displayed):
     explore(draw, alpha=[0.0, 0.5, 2])
-    slider, view = displayed[0].children
+    slider, view, _ = displayed[0].children
     start = view.value
     slider.index = 0
     assert view.value != start
@@ -72,6 +74,17 @@ def test_later_cells_do_not_reach_a_live_explorer(displayed):
     notebook = {"draw": draw, "scale": 1}
     explore(eval("lambda alpha: draw(scale * alpha)", notebook), alpha=[0.0, 1.0])
     notebook["scale"] = 100
-    slider, view = displayed[0].children
+    slider, view, _ = displayed[0].children
     slider.index = 1
     assert view.value.startswith("<img")
+
+
+def test_an_explorer_keeps_only_the_variables_that_it_names(displayed):
+    notebook = {"draw": draw, "levels": [0.0, 1.0], "volume": np.zeros(9)}
+    explore(eval("lambda k: (lambda: draw(abs(levels[k])))()", notebook), k=[0, 1])
+    volume = weakref.ref(notebook.pop("volume"))
+    del notebook["levels"]
+    slider, view, _ = displayed[0].children
+    slider.index = 1
+    assert view.value.startswith("<img")
+    assert volume() is None

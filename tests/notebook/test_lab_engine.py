@@ -54,13 +54,24 @@ def on_scan(expression, scan):
     return np.reshape(js(expression, scan=given), GRID.shape)
 
 
-def test_views_are_weighted_as_in_radonlib():
+def test_even_views_are_weighted_as_in_radonlib():
     cases = [[n, degrees] for n in (1, 2, 3, 7, 40, 180) for degrees in (10, 91, 171, 179, 180)]
+    # Here the gap is just 2.5 steps wide, and rounding decides whether it is a wedge.
+    cases += [[3, 120], [6, 144], [12, 160], [21, 168], [66, 176]]
     found = js("cases.map(([n, span]) => evenViews(n, radians(span), 0.3))", cases=cases)
     for (n, degrees), views in zip(cases, found, strict=True):
         geometry = beam(n, np.deg2rad(degrees), 0.3)
         assert np.allclose(views["angles"], geometry.angles)
         assert np.allclose(views["weights"], geometry.weights), (n, degrees)
+
+
+def test_any_views_are_weighted_as_in_radonlib():
+    rng, golden = np.random.default_rng(0), np.pi * (np.sqrt(5) - 1) / 2
+    cases = [step * np.arange(n) % np.pi for step in (golden, np.pi / 180) for n in range(1, 181)]
+    cases += [rng.uniform(0, 6, n) for n in rng.integers(1, 12, 100)]
+    cases += [np.concatenate([k + rng.uniform(0, 0.2, 5) for k in range(n)]) for n in (2, 3)]
+    for angles, views in zip(cases, js("cases.map(viewsAt)", cases=cases), strict=True):
+        assert np.allclose(views["weights"], rl.ParallelBeam(angles, 1).weights), angles
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -138,6 +149,44 @@ def test_a_method_gives_radonlibs_image(expression, geometry):
     method, tolerance = METHODS[expression]
     scan = noisy(geometry)
     assert relative_error(on_scan(expression, scan), method(scan)) < tolerance
+
+
+def in_subspace(steps, call):
+    grow = f"for (let k = 0; k < {steps}; k++) space.step();"
+    return f"((space) => {{ {grow} return space.{call}; }})(new Subspace(scan))"
+
+
+@pytest.mark.parametrize(("steps", "tau"), [(1, 0.03), (12, 1), (60, 0.03), (60, 0.003)])
+def test_lark_is_radonlibs_at_every_step(steps, tau):
+    scan = noisy(beam(24, 2.2, 0.4))
+    expected = rl.lark(scan, GRID, tau=tau, engine="krylov", tolerance=0, max_iterations=steps)
+    assert relative_error(on_scan(in_subspace(steps, f"lark({tau})"), scan), expected) < 1e-4
+
+
+def test_tikhonovs_method_in_the_same_subspace():
+    scan = noisy(beam(24, 2.2, 0.4))
+    image = on_scan(in_subspace(80, "tikhonov(0.01)"), scan)
+    assert relative_error(image, rl.cgls(scan, GRID, weight=0.01)) < 1e-3
+
+
+def test_the_subspace_of_no_data_or_of_one_view_stops_growing():
+    scan = noisy(beam(1))
+    assert not on_scan(in_subspace(3, "lark(0.1)"), scan.replace(data=0 * scan.data)).any()
+    expected = rl.lark(scan, GRID, tau=0.1, engine="krylov")
+    assert relative_error(on_scan(in_subspace(9, "lark(0.1)"), scan), expected) < 1e-4
+
+
+@pytest.mark.parametrize("degrees", [0, 20, 45, 90, 125])
+def test_the_edges_of_a_stroke_run_along_both_its_sides(degrees):
+    along = np.array([np.cos(np.deg2rad(degrees)), np.sin(np.deg2rad(degrees))])
+    stroked = "((scene) => { scene.stroke(...ends, 0.1, -1); return edgesOf(scene); })(new Scene())"
+    pieces = np.array(js(stroked, ends=[-0.6 * along, 0.6 * along]))
+    pieces = pieces @ np.transpose([along, [-along[1], along[0]]])
+    straight = pieces[np.abs(pieces[:, 0, 0]) < 0.5]
+    assert np.allclose(np.abs(straight[..., 1]), 0.1, atol=1.5 / 64)
+    for side in (-1, 1):
+        places = np.sort(straight[side * straight[:, 0, 1] > 0].mean(axis=1)[:, 0])
+        assert np.diff([-0.5, *places, 0.5]).max() < 3 / 64
 
 
 @pytest.mark.parametrize(("views", "degrees"), [(2, 180), (4, 10), (90, 10), (60, 180), (30, 60)])

@@ -1,6 +1,7 @@
 import base64
 import io
 
+import matplotlib.style
 import numpy as np
 import pytest
 from PIL import Image
@@ -15,6 +16,19 @@ def test_images_share_one_scale_and_the_grids_coordinates():
     shown = [image for ax in figure.axes for image in ax.images]
     assert [image.get_clim() for image in shown] == [(-1, 3), (-1, 3)]
     assert tuple(shown[1].get_extent()) == grid.extent
+
+
+def test_the_books_style_overrules_a_dark_one(displayed):
+    for own in ("default", "dark_background"):
+        with matplotlib.style.context(own):
+            nb.use_style()
+            figure, (left, right) = nb.panels(2, height=1.2)
+            nb.draw_image(left, np.eye(3), rl.Grid(3), title="Image")
+            right.bar([0], [1], fill=False, label="bar")
+            right.grid()
+            right.legend()
+            nb.show(figure)
+    assert displayed[0].data == displayed[1].data
 
 
 def test_a_slope_has_its_order():

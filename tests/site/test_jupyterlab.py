@@ -60,8 +60,22 @@ def open_notebook(page, address):
     page.wait_for_function(f"{kernel}?.status === 'idle'")
 
 
+def execute(page, command):
+    page.evaluate("command => jupyterapp.commands.execute(command).then(() => true)", command)
+
+
 def run_all(page):
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => true)")
+    execute(page, "notebook:run-all-cells")
+
+
+def expect_in_python(page, text):
+    """Run the cell that reads the lab's image, with the focus left where it is."""
+    page.evaluate("""async () => {
+      const notebook = [...jupyterapp.shell.widgets()].find(widget => widget.sessionContext);
+      const cell = notebook.content.widgets[3];
+      await cell.constructor.execute(cell, notebook.sessionContext);
+    }""")
+    expect(page.get_by_text("drawn: ").last).to_have_text(text)
 
 
 def test_a_saved_notebook_has_a_still_for_a_widget_and_exports_its_pictures(
@@ -87,7 +101,7 @@ def test_a_saved_notebook_has_a_still_for_a_widget_and_exports_its_pictures(
     assert latex.count(".jpg}") == 2
 
 
-def test_a_slider_redraws_and_python_reads_what_is_drawn_in_a_lab(page, address):
+def test_a_slider_redraws_and_a_lab_shares_its_drawing_with_python_and_other_views(page, address):
     open_notebook(page, address)
     run_all(page)
 
@@ -108,7 +122,33 @@ def test_a_slider_redraws_and_python_reads_what_is_drawn_in_a_lab(page, address)
     # An arrow key draws in the lab, and does not move to another cell.
     canvas.press("ArrowDown")
     expect(canvas).to_be_focused()
-    page.wait_for_timeout(500)
-    page.evaluate("jupyterapp.shell.currentWidget.content.activeCellIndex = 3")
-    page.evaluate("jupyterapp.commands.execute('notebook:run-cell').then(() => true)")
-    expect(page.get_by_text("drawn: 1.0 0.0")).to_be_visible()
+    expect_in_python(page, "drawn: 1.0 0.0")
+    page.keyboard.press("Control+z")
+    page.keyboard.press("Control+z")
+    expect_in_python(page, "drawn: 0.0 0.0")
+    page.locator(".lab").get_by_role("button", name="Redo").click()
+
+    # A second view starts from the drawing, and the two then share it.
+    page.evaluate("jupyterapp.shell.currentWidget.content.activeCellIndex = 2")
+    execute(page, "notebook:create-output-view")
+    first, second = (page.locator(".lab").nth(k) for k in (0, 1))
+    expect(second.get_by_label("Object", exact=True)).to_have_value("your drawing")
+    expect_in_python(page, "drawn: 1.0 0.0")
+    second.get_by_role("button", name="Reset").click()
+    expect(first.get_by_label("Object", exact=True)).to_have_value("spot and bar")
+    second.get_by_role("button", name="Undo").click()
+    expect_in_python(page, "drawn: 1.0 0.0")
+
+    for root in (explorer, first):
+        root.get_by_role("button", name="Full screen").click()
+        page.wait_for_function("document.fullscreenElement")
+        assert root.locator("img, .lab-panels").first.bounding_box()["width"] > 850
+        assert root.evaluate("e => e.scrollHeight <= innerHeight")
+        root.get_by_role("button", name="Leave full screen").click()
+        page.wait_for_function("!document.fullscreenElement")
+
+    # After a reload, the kernel gives the drawing back.
+    page.evaluate("jupyterapp.shell.currentWidget.context.save().then(() => true)")
+    open_notebook(page, address)
+    expect(first.get_by_label("Object", exact=True)).to_have_value("your drawing")
+    expect_in_python(page, "drawn: 1.0 0.0")

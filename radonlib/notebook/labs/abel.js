@@ -1,9 +1,11 @@
 // The Abel lab: a profile across an edge, under Abel means and under a sharp cutoff.
 
 import { abelMeans, fbp } from "./engine/filters.js";
-import { SPACING, clamp, evenViews, linspace, valueAt } from "./engine/grid.js";
+import { SPACING, clamp, linspace, valueAt } from "./engine/grid.js";
+import { evenViews } from "./engine/views.js";
 import { checkbox, slider } from "./ui/controls.js";
 import { Editor } from "./ui/editor.js";
+import { ensure } from "./ui/memory.js";
 import { BLUE, GREEN, ORANGE } from "./ui/panel.js";
 /** @import {Draw, Lab} from "./ui/lab.js" */
 
@@ -21,16 +23,28 @@ export function build(lab) {
   chart.legend({ object: "#888", "Abel means": BLUE, "sharp cutoff": ORANGE });
   const alpha = lab.add(slider("α, in bins", [0.3, 8, "log"], 1.3));
   const matched = lab.add(checkbox("Match the edges", true));
-  const cutoff = lab
-    .add(slider("Cutoff / Nyquist", [0.03, 1, "log"], 0.2))
-    .onInput(() => matched.set(false));
+  const matching = () => Number((MATCHED / alpha.value).toPrecision(3));
+  const cutoff = lab.add(slider("Cutoff / Nyquist", [0.03, 1, "log"], matching()));
+  cutoff.onInput(() => matched.set(false));
+  for (const control of [alpha, matched])
+    control.onInput(() => matched.value && cutoff.set(matching()));
   const views = lab.add(slider("Views", [4, 240, 1], 180));
   const noise = lab.add(slider("Noise", [0, 20, 0.1], 0, "%"));
 
-  const ends = [
+  let ends = [
     [0.1, 0.1],
     [0.95, 0.1],
   ];
+  lab.memory.keep({
+    save: () => ends.flat(),
+    load([x0, y0, x1, y1]) {
+      ensure([x0, y0, x1, y1].every((value) => Number.isFinite(value) && Math.abs(value) < 2));
+      ends = [
+        [x0, y0],
+        [x1, y1],
+      ];
+    },
+  });
   let [held, last] = [
     [0, 1],
     [0, 0],
@@ -46,14 +60,15 @@ export function build(lab) {
   for (const panel of panels) {
     lab.listen(panel, {
       help: "Drag the line or one of its ends, or use the arrow keys. Enter chooses what they move.",
+      grabs: (point) => panel.isNear(point, ends),
       drag(point, isFirst) {
-        const near = ends.findIndex(([x, y]) => Math.hypot(x - point[0], y - point[1]) < 0.17);
+        const near = ends.findIndex((end) => panel.isNear(point, [end]));
         if (isFirst) held = near < 0 ? [0, 1] : [near];
         else move([point[0] - last[0], point[1] - last[1]]);
         last = point;
       },
       nudge: (dx, dy) => move([2 * SPACING * dx, 2 * SPACING * dy]),
-      next: () => (held = held.length === 2 ? [0] : held[0] ? [0, 1] : [1]),
+      keys: { Enter: () => (held = held.length === 2 ? [0] : held[0] ? [0, 1] : [1]) },
     });
   }
   /** @type {Float32Array[]} */
@@ -61,14 +76,13 @@ export function build(lab) {
   let setting = "";
 
   return () => {
-    if (matched.value) cutoff.set(Number((MATCHED / alpha.value).toPrecision(3)));
     const wanted = `${[lab.scene.version, alpha.value, cutoff.value, views.value, noise.value]}`;
     if (wanted !== setting) {
       const scan = lab.scene.scan(evenViews(views.value), noise.value / 100);
       [images, setting] = [[abelMeans(scan, alpha.value), fbp(scan, "ramp", cutoff.value)], wanted];
     }
     const truth = lab.scene.image;
-    const [low, high] = [truth.reduce((least, value) => Math.min(least, value), 0), editor.white];
+    const [low, high] = editor.limits;
     const limits = [low - 0.25 * (high - low), high + 0.25 * (high - low)];
     editor.draw().line(ends, GREEN, { width: 1, dash: [3, 3] });
     panels.forEach((panel, k) => {

@@ -2,10 +2,11 @@
 
 import { spectrum } from "./engine/fft.js";
 import { fbp } from "./engine/filters.js";
-import { peak, radians, relativeError } from "./engine/grid.js";
+import { greyScale, peak, radians, relativeError } from "./engine/grid.js";
 import { backproject } from "./engine/projector.js";
+import { viewsAt } from "./engine/views.js";
 import { checkbox, menu, slider } from "./ui/controls.js";
-import { percent } from "./ui/dom.js";
+import { percent, short } from "./ui/dom.js";
 import { Editor } from "./ui/editor.js";
 import { ORANGE } from "./ui/panel.js";
 import { player } from "./ui/player.js";
@@ -18,6 +19,7 @@ const GOLDEN = 90 * (Math.sqrt(5) - 1);
 export function build(lab) {
   const editor = new Editor(lab);
   const [sum, frequencies] = [lab.panel("Sum of the views"), lab.panel("Its spectrum (log scale)")];
+  lab.body.classList.add("lab-one-row");
   const views = lab.add(slider("Views", [1, 180, 1], 4));
   const order = lab.add(menu("Order", ["scattered", "one degree apart"]));
   const filter = lab.add(checkbox("Ramp filter", false));
@@ -27,13 +29,10 @@ export function build(lab) {
   return function* () {
     const step = order.value === "scattered" ? GOLDEN : 1;
     const angles = Array.from({ length: views.value }, (_, k) => radians((k * step) % 180));
-    const scan = lab.scene.scan(
-      { angles, weights: angles.map(() => Math.PI / angles.length) },
-      noise.value / 100,
-    );
+    const scan = lab.scene.scan(viewsAt(angles), noise.value / 100);
     const image = filter.value ? fbp(scan) : backproject(scan);
-    const white = filter.value ? editor.white : Math.max(peak(image), 1e-6);
-    sum.image(image, 0, white);
+    const [black, white] = filter.value ? editor.limits : greyScale(image, 1e-6);
+    sum.image(image, black, white);
     const sizes = spectrum(image).map((size) => Math.log10(size + 1e-12));
     const top = Math.max(peak(sizes), 0);
     frequencies.image(sizes, top - (filter.value ? 3 : 4.5), top);
@@ -54,7 +53,7 @@ export function build(lab) {
       "its slice joins the orange dots. " +
       (filter.value
         ? `The error is ${percent(relativeError(image, lab.scene.image))}.`
-        : `The grey scale runs from 0 to ${white.toFixed(2)}.`);
+        : `The grey scale runs from ${short(black)} to ${short(white)}.`);
     yield* playOn();
   };
 }

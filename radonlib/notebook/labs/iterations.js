@@ -1,7 +1,8 @@
 // The iterations lab: SIRT and TV step by step, with their errors.
 
-import { clamp, evenViews, relativeError } from "./engine/grid.js";
+import { clamp, relativeError } from "./engine/grid.js";
 import { sirt, tv } from "./engine/iterative.js";
+import { evenViews } from "./engine/views.js";
 import { checkbox, slider } from "./ui/controls.js";
 import { percent } from "./ui/dom.js";
 import { Editor } from "./ui/editor.js";
@@ -17,12 +18,12 @@ class Run {
   /** @type {{grey: Uint8ClampedArray, error: number}[]} */
   steps = [];
 
-  /** @param {Iterates} iterates @param {Float32Array} truth @param {number} white */
-  constructor(iterates, truth, white) {
+  /** @param {Iterates} iterates @param {Float32Array} truth @param {number[]} limits */
+  constructor(iterates, truth, [black, white]) {
     this.advance = () => {
       const image = iterates.next().value ?? truth;
       const grey = new Uint8ClampedArray(image.length);
-      for (let k = 0; k < grey.length; k++) grey[k] = (255 * image[k]) / white;
+      for (let k = 0; k < grey.length; k++) grey[k] = (255 * (image[k] - black)) / (white - black);
       this.steps.push({ grey, error: relativeError(image, truth) });
     };
   }
@@ -50,6 +51,7 @@ export function build(lab) {
   const goTo = (/** @type {number} */ k) => step.set(clamp(Math.round(k), 1, LAST));
   lab.listen(chart, {
     help: "Drag, or use the arrow keys, to choose the step.",
+    grabs: ([x, y]) => chart.isNear([x, y], [[step.value, y]]),
     drag: ([x]) => goTo(x),
     nudge: (dx, dy) => goTo(step.value + dx + dy),
   });
@@ -71,7 +73,7 @@ export function build(lab) {
       const { steps } = runs[index];
       panel.image(steps[k - 1].grey, 0, 255);
       const errors = steps.map(({ error }) => error);
-      const best = Math.max(errors.indexOf(Math.min(...errors)), 0);
+      const best = Math.max(errors.indexOf(Math.min(...errors.slice(0, k))), 0);
       chart
         .line(
           errors.map((error, j) => [j + 1, 100 * error]),
@@ -90,7 +92,7 @@ export function build(lab) {
       const scan = scene.scan(evenViews(views.value), noise.value / 100);
       const both = [sirt(scan, bounded.value ? 0 : -Infinity), tv(scan, weight.value)];
       [runs, setting] = [
-        both.map((iterates) => new Run(iterates, scene.image, editor.white)),
+        both.map((iterates) => new Run(iterates, scene.image, editor.limits)),
         wanted,
       ];
     }

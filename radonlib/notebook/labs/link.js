@@ -3,10 +3,9 @@
 
 /**
  * @param {Record<string, string>} sources By path, each after the modules that it imports.
- * @param {string} entry
  * @param {import("./ui/lab.js").Options} options
  */
-export function link(sources, entry, options) {
+export function link(sources, options) {
   /** @type {Record<string, string>} */
   const blobs = {};
   for (const [path, source] of Object.entries(sources)) {
@@ -19,8 +18,8 @@ export function link(sources, entry, options) {
     /** @param {{el: HTMLElement, model?: object}} view */
     async render({ el, model }) {
       const [{ mount }, { build }] = await Promise.all([
-        import(blobs["ui/mount.js"]),
-        import(blobs[entry]),
+        import(blobs["labs/ui/mount.js"]),
+        import(blobs[`labs/${options.name}.js`]),
       ]);
       return mount(el, build, options, model);
     },

@@ -1,8 +1,9 @@
 // The playground: any object, any scan, and two methods side by side.
 
-import { BINS, add, evenViews, peak, radians, relativeError } from "./engine/grid.js";
+import { BINS, add, greyScale, radians, relativeError } from "./engine/grid.js";
+import { evenViews } from "./engine/views.js";
 import { bindAddress } from "./ui/address.js";
-import { menu, slider } from "./ui/controls.js";
+import { button, menu, slider } from "./ui/controls.js";
 import { make, percent } from "./ui/dom.js";
 import { Editor } from "./ui/editor.js";
 import { METHODS } from "./ui/methods.js";
@@ -12,23 +13,44 @@ import { PAINT_FILE, script } from "./ui/script.js";
 /** @import {Draw, Lab} from "./ui/lab.js" */
 
 /** @param {Editor} editor */
-function pictureChooser({ lab, object, tool }) {
+function pictureChooser(editor) {
+  const { lab } = editor;
   const input = make("input", { type: "file", accept: "image/*" });
+  const row = make("label", {}, make("span", {}, "Your picture"), input);
   input.addEventListener("change", async () => {
     const file = input.files?.[0];
     if (!file) return;
     try {
-      lab.scene.load([], await readPicture(file));
-      object.set("nothing");
-      tool.set("draws");
-      lab.message.textContent = "";
+      editor.setPicture(await readPicture(file));
+      lab.say("");
+      lab.memory.commit();
+      lab.update();
     } catch (error) {
-      lab.message.textContent = /** @type {Error} */ (error).message;
+      lab.say(/** @type {Error} */ (error).message, row);
     }
     input.value = "";
-    lab.update();
   });
-  return make("label", {}, make("span", {}, "Your picture"), input);
+  return row;
+}
+
+/** A fold that shows Python, with a button to copy it. Returns the function that sets the code. @param {Lab} lab */
+function codeFold(lab) {
+  const code = make("pre", { tabIndex: 0 });
+  const copy = button("Copy the Python", async () => {
+    try {
+      await navigator.clipboard.writeText(code.textContent);
+      copy.textContent = "Copied";
+    } catch {
+      getSelection()?.selectAllChildren(code);
+      lab.say("The browser did not allow that. The code is selected, so press Ctrl+C.", copy);
+    }
+  });
+  lab.side.append(
+    make("details", {}, make("summary", {}, "The Python that gives this result"), copy, code),
+  );
+  return (/** @type {string} */ text) => {
+    if (text !== code.textContent) [code.textContent, copy.textContent] = [text, "Copy the Python"];
+  };
 }
 
 /** A menu of methods, and a slider for each, of which one is shown. @param {Lab} lab @param {string} side @param {string} start */
@@ -53,9 +75,9 @@ function methodChooser(lab, side, start) {
 /** @param {Lab} lab @returns {Draw} */
 export function build(lab) {
   const editor = new Editor(lab);
-  const results = [lab.panel("First method"), lab.panel("Second method")];
+  const results = [lab.panel(""), lab.panel("")];
   const sinogram = lab.panel("Sinogram");
-  const errors = [lab.panel("First minus object"), lab.panel("Second minus object")];
+  const errors = [lab.panel(""), lab.panel("")];
   const scanner = {
     views: lab.add(slider("Views", [2, 180, 1], 40)),
     range: lab.add(slider("Range", [10, 180, 1], 180, "°")),
@@ -65,16 +87,13 @@ export function build(lab) {
   const sides = [methodChooser(lab, "First", "FBP"), methodChooser(lab, "Second", "TV")];
   lab.controls.append(pictureChooser(editor));
   const save = lab.button(`Save ${PAINT_FILE}`, () => saveArray(PAINT_FILE, lab.scene.paint));
-  const code = make("pre", { tabIndex: 0 });
   const note = make(
     "p",
     {},
     `Paint and pictures are not in the address. The Python reads them from ${PAINT_FILE}.`,
   );
   lab.buttons.before(note);
-  lab.body.append(
-    make("details", {}, make("summary", {}, "The Python that gives this result"), code),
-  );
+  const showCode = codeFold(lab);
   // JupyterLab's address is its own.
   const remember = lab.options.live
     ? () => {}
@@ -87,15 +106,20 @@ export function build(lab) {
     remember();
     save.hidden = note.hidden = !scene.painted;
     const calls = chosen.map(({ method, control }) => method.python(control.value));
-    code.textContent = script(scene, { views, range, noise, axis }, calls);
+    showCode(script(scene, { views, range, noise, axis }, calls));
+    chosen.forEach(({ name }, k) => {
+      results[k].rename(name);
+      errors[k].rename(`${name} minus object`);
+    });
 
     const scan = scene.scan(evenViews(views, radians(range)), noise / 100, axis);
-    const [truth, white] = [scene.image, editor.white];
+    const [truth, [black, white]] = [scene.image, editor.limits];
+    const quarter = (white - black) / 4;
     editor.draw();
     const upwards = scan.data.map(
       (_, k) => scan.data[(views - 1 - Math.floor(k / BINS)) * BINS + (k % BINS)],
     );
-    sinogram.image(upwards, 0, Math.max(peak(scan.data), 0.1), BINS);
+    sinogram.image(upwards, ...greyScale(scan.data), BINS);
     const runs = chosen.map(({ method, control }) => method.run(scan, control.value));
     /** @type {(Values | undefined)[]} The iterates that have not been drawn yet */
     const fresh = [];
@@ -104,8 +128,8 @@ export function build(lab) {
     function show() {
       fresh.splice(0).forEach((image, k) => {
         if (!image) return;
-        results[k].image(image, 0, white);
-        errors[k].image(add(image.slice(), -1, truth), -white / 4, white / 4);
+        results[k].image(image, black, white);
+        errors[k].image(add(image.slice(), -1, truth), -quarter, quarter);
         scores[k] = `${chosen[k].name} ${percent(relativeError(image, truth))}`;
       });
       lab.readout.textContent = `Errors: ${scores.join(", ")}${working ? " (still iterating)" : ""}.`;

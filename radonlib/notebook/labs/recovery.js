@@ -1,20 +1,13 @@
 // The optimal recovery lab: the reader draws a window, and the adversary replies.
 
 import { windowed } from "./engine/filters.js";
-import {
-  SIDE,
-  blank,
-  centre,
-  clamp,
-  evenViews,
-  linspace,
-  peak,
-  relativeError,
-} from "./engine/grid.js";
+import { SIDE, blank, centre, clamp, linspace, peak, relativeError } from "./engine/grid.js";
 import { optimalWindow, worstCase } from "./engine/recovery.js";
+import { evenViews } from "./engine/views.js";
 import { slider } from "./ui/controls.js";
 import { percent } from "./ui/dom.js";
 import { Editor } from "./ui/editor.js";
+import { ensure } from "./ui/memory.js";
 import { BLUE, ORANGE } from "./ui/panel.js";
 /** @import {Draw, Lab} from "./ui/lab.js" */
 
@@ -23,6 +16,8 @@ const [STEP, HIGHEST] = [0.025, 3];
 const HELD = 0.2;
 const KNOTS = linspace(0, HIGHEST, HIGHEST / STEP + 1);
 const [BOTTOM, TOP] = [-0.6, 1.3];
+// The pen is a knot and a value.
+const PEN_START = [Math.round(1 / STEP), 1];
 
 /** @param {Lab} lab @returns {Draw} */
 export function build(lab) {
@@ -35,7 +30,7 @@ export function build(lab) {
   chart.legend({
     "optimal band": `${BLUE}55`,
     "your window": BLUE,
-    "your pen": "currentColor",
+    "your pen (Space lifts it)": "currentColor",
     "the adversary's ripples": ORANGE,
   });
   const worst = lab.panel("The worst error");
@@ -51,6 +46,17 @@ export function build(lab) {
     KNOTS.forEach((nu, k) => (values[k] = isFree(k) ? shape(nu) : +(nu < 1)));
   const sharp = () => load((nu) => +(nu <= 1));
   sharp();
+  lab.memory.keep({
+    save: () => [...values],
+    load(/** @type {number[]} */ saved) {
+      ensure(
+        saved.length === values.length &&
+          saved.every((value) => Number.isFinite(value) && Math.abs(value) <= TOP),
+      );
+      values.splice(0, values.length, ...saved);
+    },
+  });
+  const curve = () => KNOTS.map((nu, k) => [nu, values[k]]);
   lab.button("Sharp cutoff", sharp);
   lab.button("Straight slope", () => load((nu) => clamp(1.6 - 0.8 * nu, 0, 1)));
   lab.button("An optimal window", () =>
@@ -67,11 +73,13 @@ export function build(lab) {
     return k >= KNOTS.length - 1 ? 0 : values[k] + (nu / STEP - k) * (values[k + 1] - values[k]);
   }
 
-  let pen = [Math.round(1 / STEP), 1];
+  let [pen, penIsUp] = [PEN_START, false];
+  lab.memory.addEventListener("reset", () => ([pen, penIsUp] = [PEN_START, false]));
   /** Draw a straight piece from the pen's last place. @param {number} knot @param {number} value */
   function drawTo(knot, value) {
     const [from, level] = pen;
     pen = [clamp(knot, 0, KNOTS.length - 1), clamp(value, BOTTOM, TOP)];
+    if (penIsUp) return;
     for (let k = Math.min(from, pen[0]); k <= Math.max(from, pen[0]); k++) {
       if (isFree(k))
         values[k] =
@@ -79,15 +87,17 @@ export function build(lab) {
     }
   }
   lab.listen(chart, {
-    help: "Drag to draw the window, or draw with the arrow keys.",
+    help: "Drag to draw the window, or draw with the arrow keys. Space lifts or lowers the pen.",
+    grabs: (point) => chart.isNear(point, curve()),
     drag([nu, value], isFirst) {
-      if (isFirst) pen = [Math.round(nu / STEP), value];
+      if (isFirst) [pen, penIsUp] = [[Math.round(nu / STEP), value], false];
       drawTo(
         Math.round(nu / STEP),
         [0, 1].find((level) => Math.abs(value - level) < 0.025) ?? value,
       );
     },
     nudge: (dx, dy) => drawTo(pen[0] + dx, pen[1] + 0.02 * dy),
+    keys: { " ": () => (penIsUp = !penIsUp) },
   });
   const beam = evenViews(180);
   let [scan, setting] = [lab.scene.scan(beam), ""];
@@ -116,13 +126,7 @@ export function build(lab) {
         { width: 0.5 + 3 * (part / error) ** 2, dash: [6, 4] },
       );
     }
-    chart
-      .line(
-        KNOTS.map((nu, k) => [nu, values[k]]),
-        BLUE,
-        { width: 2.5 },
-      )
-      .dot([KNOTS[pen[0]], pen[1]], chart.ink, 3);
+    chart.line(curve(), BLUE, { width: 2.5 }).pen([KNOTS[pen[0]], pen[1]], chart.ink, penIsUp);
 
     // Only the size of a ripple's frequency matters, so each gets a direction of its own.
     const scale = critical.value * Math.PI * (SIDE / 2);
@@ -139,7 +143,7 @@ export function build(lab) {
     const wanted = `${[lab.scene.version, noise.value]}`;
     if (wanted !== setting) [scan, setting] = [lab.scene.scan(beam, noise.value / 100), wanted];
     const image = windowed(scan, (nu) => window(nu / critical.value));
-    result.image(image, 0, editor.white);
+    result.image(image, ...editor.limits);
     editor.draw();
     const [object, hidden] = /** @type {const} */ (["object", "noise"]).map((part) =>
       ripples.reduce((most, next) => (next[part] > most[part] ? next : most)).nu.toFixed(2),

@@ -2,6 +2,7 @@
 
 import { SIDE, blank, centre, linspace, radians } from "./engine/grid.js";
 import { DISC, binWidth, edgeResponse, genericity, lambdaImage } from "./engine/lambda.js";
+import { outline } from "./engine/shapes.js";
 import { checkbox, slider } from "./ui/controls.js";
 import { percent } from "./ui/dom.js";
 import { BLUE, GREEN, ORANGE } from "./ui/panel.js";
@@ -9,6 +10,7 @@ import { BLUE, GREEN, ORANGE } from "./ui/panel.js";
 
 const HALF = 2.5;
 const DEPTHS = linspace(-6, 6, 121);
+const RIM = outline({ ...DISC, box: false, a: 1, b: 1, tilt: 0, density: 1 });
 const BEYOND = linspace(0.5, 1.5, 400);
 
 /** @param {Lab} lab @returns {Draw} */
@@ -35,6 +37,7 @@ export function build(lab) {
     position.set(Number(((degrees + 360) % 360).toFixed(1)));
   lab.listen(picture, {
     help: "Drag the point round the rim, or use the arrow keys.",
+    grabs: (point) => picture.isNear(point, RIM),
     drag: ([u, v]) => turnTo((Math.atan2(v - DISC.y, u - DISC.x) * 180) / Math.PI),
     nudge: (dx, dy) => turnTo(position.value + dx + dy / 10),
   });

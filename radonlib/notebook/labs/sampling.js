@@ -1,7 +1,8 @@
 // The direct sampling lab: inclusions in a background, by DSM and by FBP.
 
 import { dsm, fbp } from "./engine/filters.js";
-import { SIDE, centre, evenViews, relativeError, valueAt } from "./engine/grid.js";
+import { SIDE, centre, relativeError, valueAt } from "./engine/grid.js";
+import { evenViews } from "./engine/views.js";
 import { checkbox, slider } from "./ui/controls.js";
 import { percent } from "./ui/dom.js";
 import { Editor } from "./ui/editor.js";
@@ -23,7 +24,8 @@ export function build(lab) {
   return () => {
     const scan = lab.scene.scan(evenViews(views.value), noise.value / 100);
     const images = [dsm(scan, gamma.value, divide.value), fbp(scan, "hamming", cutoff.value)];
-    const [truth, y, white] = [lab.scene.image, lab.scene.selected?.y ?? 0, editor.white];
+    const [truth, y] = [lab.scene.image, lab.scene.selected?.y ?? 0];
+    const [black, white] = editor.limits;
     editor.draw().line(
       [
         [-1, y],
@@ -32,10 +34,10 @@ export function build(lab) {
       GREEN,
       { width: 1 },
     );
-    images.forEach((image, k) => panels[k].image(image, 0, white));
+    images.forEach((image, k) => panels[k].image(image, black, white));
     const profile = (/** @type {Float32Array} */ image) =>
       Array.from({ length: SIDE }, (_, k) => [centre(k), valueAt(image, centre(k), y)]);
-    chart.y = [-0.2 * white, 1.5 * white];
+    chart.y = [black - 0.2 * (white - black), white + 0.5 * (white - black)];
     chart
       .clear()
       .line(profile(images[1]), ORANGE, { width: 1 })

@@ -1,18 +1,20 @@
 // The sinogram lab: a point's curve in the sinogram, and a sample's ray in the object.
 
-import { BINS, SPACING, clamp, evenViews, linspace, peak, radians } from "./engine/grid.js";
+import { BINS, SPACING, clamp, greyScale, linspace, radians } from "./engine/grid.js";
+import { evenViews } from "./engine/views.js";
+import { short } from "./ui/dom.js";
 import { Editor } from "./ui/editor.js";
 import { GREEN, ORANGE } from "./ui/panel.js";
 /** @import {Draw, Lab} from "./ui/lab.js" */
 
 const REACH = (BINS / 2) * SPACING;
-
-/** Two decimals, and never "-0.00". @param {number} value */
-const short = (value) => (Math.round(100 * value) / 100 + 0).toFixed(2);
+/** @type {[number[], number, number]} The green point, and the orange ray's s and θ */
+const START = [[0.35, 0.35], -0.35, 90];
 
 /** @param {Lab} lab @returns {Draw} */
 export function build(lab) {
-  let [point, s, degrees] = [[0.35, 0.35], -0.35, 90];
+  let [point, s, degrees] = START;
+  lab.memory.addEventListener("reset", () => ([point, s, degrees] = START));
   const editor = new Editor(lab, (to) => (point = to));
   const sinogram = lab.panel("Sinogram", {
     x: [-REACH, REACH],
@@ -29,6 +31,7 @@ export function build(lab) {
   };
   lab.listen(sinogram, {
     help: "Point, or use the arrow keys, to choose a ray.",
+    grabs: (at) => sinogram.isNear(at, [[s, degrees]]),
     drag: aim,
     hover: aim,
     nudge: (dx, dy) => aim([s + dx * SPACING, degrees + dy]),
@@ -49,15 +52,15 @@ export function build(lab) {
     const upwards = new Float32Array(data.length);
     for (let k = 0; k < 180; k++)
       upwards.set(data.subarray(k * BINS, (k + 1) * BINS), (179 - k) * BINS);
-    const top = Math.max(peak(data), 0.1);
+    const [bottom, top] = greyScale(data);
     sinogram
-      .image(upwards, 0, top, BINS)
+      .image(upwards, bottom, top, BINS)
       .line(curve, GREEN, { dash: [5, 4] })
       .dot([s, degrees], ORANGE);
 
     const row = data.subarray(degrees * BINS, (degrees + 1) * BINS);
     const value = row[Math.floor(s / SPACING + BINS / 2)];
-    view.y = [Math.min(...row, 0), 1.05 * top];
+    view.y = [1.05 * bottom, 1.05 * top];
     const samples = Array.from(row, (sample, k) => [(k + 0.5) * SPACING - REACH, sample]);
     view.clear().line(samples, view.ink, { width: 1.5 }).dot([s, value], ORANGE);
     const mass = row.reduce((sum, sample) => sum + sample) * SPACING;

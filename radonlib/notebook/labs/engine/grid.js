@@ -11,7 +11,7 @@ export const NYQUIST = Math.PI / SPACING;
 /** @typedef {Beam & {data: Values}} Scan */
 
 /** @param {number} degrees */
-export const radians = (degrees) => (degrees * Math.PI) / 180;
+export const radians = (degrees) => degrees * (Math.PI / 180);
 
 /** @type {(value: number, low: number, high: number) => number} */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -23,22 +23,8 @@ export const centre = (index) => (index - (SIDE - 1) / 2) * SPACING;
 export const linspace = (low, high, count) =>
   Array.from({ length: count }, (_, k) => low + ((high - low) * k) / (count - 1));
 
+/** @returns {Values} */
 export const blank = () => new Float32Array(SIDE * SIDE);
-
-/**
- * Views spread evenly over at most half a turn, each weighted by the arc that it stands for.
- * @param {number} count
- * @returns {Beam}
- */
-export function evenViews(count, span = Math.PI, start = 0) {
-  const step = span / count;
-  const gap = Math.PI - (count - 1) * step;
-  const weights = Array(count).fill(step);
-  // As in radonlib, a narrow gap is bridged and a wide one is a missing wedge.
-  if (count === 1) weights[0] = Math.PI;
-  else if (gap <= 2.5 * step) weights[0] = weights[count - 1] = (step + gap) / 2;
-  return { angles: weights.map((_, k) => start + k * step), weights };
-}
 
 /** An image's value at a point, interpolated linearly. @type {(image: Values, x: number, y: number) => number} */
 export function valueAt(image, x, y) {
@@ -48,15 +34,55 @@ export function valueAt(image, x, y) {
   return along(at) + (row % 1) * (along(at + SIDE) - along(at));
 }
 
-/** @param {Values} values */
-export function norm(values) {
+/** Convolve each row, and then each column, with an odd number of weights. @type {(image: Values, weights: number[]) => Values} */
+export function blurred(image, weights) {
+  const reach = (weights.length - 1) / 2;
+  // It returns the transpose, so a second pass does the columns and turns the image back.
+  const pass = (/** @type {Values} */ rows) => {
+    const result = blank();
+    for (let row = 0; row < SIDE; row++) {
+      for (let column = 0; column < SIDE; column++) {
+        let total = 0;
+        for (let k = Math.max(column - reach, 0); k <= Math.min(column + reach, SIDE - 1); k++) {
+          total += weights[k - column + reach] * rows[row * SIDE + k];
+        }
+        result[column * SIDE + row] = total;
+      }
+    }
+    return result;
+  };
+  return pass(pass(image));
+}
+
+/** @type {(first: Values, second: Values) => number} */
+export function dot(first, second) {
   let total = 0;
-  for (let k = 0; k < values.length; k++) total += values[k] * values[k];
-  return Math.sqrt(total);
+  for (let k = 0; k < first.length; k++) total += first[k] * second[k];
+  return total;
 }
 
 /** @param {Values} values */
+export const norm = (values) => Math.sqrt(dot(values, values));
+
+/** @param {Values} values */
 export const peak = (values) => values.reduce((most, value) => Math.max(most, value), 0);
+
+/** The values to show as black and white. They take in zero, and white is at least `least`. @param {Values} values @returns {[number, number]} */
+export function greyScale(values, least = 0.1) {
+  let [low, high] = [0, least];
+  for (let k = 0; k < values.length; k++) {
+    if (values[k] < low) low = values[k];
+    if (values[k] > high) high = values[k];
+  }
+  return [low, high];
+}
+
+/** The square of the distance from a point to a segment. @type {(point: number[], from: number[], to: number[]) => number} */
+export function squaredDistance([px, py], [x0, y0], [x1, y1]) {
+  const [x, y, dx, dy] = [px - x0, py - y0, x1 - x0, y1 - y0];
+  const along = clamp((x * dx + y * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return (x - along * dx) ** 2 + (y - along * dy) ** 2;
+}
 
 /** Add a multiple of `other` to `values`, in place. @type {(values: Values, factor: number, other: Values) => Values} */
 export function add(values, factor, other) {

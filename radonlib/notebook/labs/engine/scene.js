@@ -1,9 +1,9 @@
 // The object in a lab: shapes, which are scanned exactly, and a layer of painted pixels.
 
-import { SIDE, add, blank, centre } from "./grid.js";
+import { SIDE, add, blank, centre, squaredDistance } from "./grid.js";
 import { withNoise } from "./noise.js";
 import { project } from "./projector.js";
-import { inside, shapesImage, shapesScan } from "./shapes.js";
+import { shapesImage, shapesScan } from "./shapes.js";
 /** @import {Beam, Scan, Values} from "./grid.js" */
 /** @import {Shape} from "./shapes.js" */
 
@@ -19,7 +19,7 @@ export const fromRow = ([box, x, y, a, b, tilt, density]) => ({
 });
 
 /** @param {Shape} shape */
-export const toRow = ({ box, x, y, a, b, tilt, density }) => [+box, x, y, a, b, tilt, density];
+const toRow = ({ box, x, y, a, b, tilt, density }) => [+box, x, y, a, b, tilt, density];
 
 export class Scene {
   /** @type {Shape[]} */
@@ -46,6 +46,10 @@ export class Scene {
     this.changed();
   }
 
+  get rows() {
+    return this.shapes.map(toRow);
+  }
+
   get painted() {
     return this.paint.some((value) => value !== 0);
   }
@@ -61,23 +65,15 @@ export class Scene {
     return { ...beam, data: withNoise(data, noise) };
   }
 
-  /** The smallest shape under a point. @param {number} x @param {number} y */
-  shapeAt(x, y) {
-    const under = this.shapes.filter((shape) => inside(shape)(x, y));
-    return under.sort((p, q) => p.a * p.b - q.a * q.b).at(0);
-  }
-
   /**
    * Set the paint to a density within `radius` of a segment. Returns whether any pixel changed.
    * @type {(from: number[], to: number[], radius: number, density: number) => boolean}
    */
-  stroke([x0, y0], [x1, y1], radius, density) {
-    const [dx, dy, before] = [x1 - x0, y1 - y0, this.version];
+  stroke(from, to, radius, density) {
+    const before = this.version;
     this.paint.forEach((value, k) => {
-      const x = centre(k % SIDE) - x0;
-      const y = -centre(Math.floor(k / SIDE)) - y0;
-      const along = Math.min(Math.max((x * dx + y * dy) / (dx * dx + dy * dy || 1), 0), 1);
-      if ((x - along * dx) ** 2 + (y - along * dy) ** 2 > radius ** 2) return;
+      const pixel = [centre(k % SIDE), -centre(Math.floor(k / SIDE))];
+      if (squaredDistance(pixel, from, to) > radius ** 2) return;
       this.paint[k] = density;
       if (this.paint[k] !== value) this.changed();
     });

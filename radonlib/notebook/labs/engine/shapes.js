@@ -1,6 +1,6 @@
 // Ellipses and rectangles: their pictures, and their exact scans.
 
-import { BINS, SIDE, SPACING, blank, centre, clamp, radians } from "./grid.js";
+import { BINS, SIDE, SPACING, blank, centre, clamp, linspace, radians } from "./grid.js";
 
 /**
  * `a` and `b` are half the width and half the height, before a turn by `tilt` degrees.
@@ -15,6 +15,16 @@ export function inside({ box, x, y, a, b, tilt }) {
     const v = ((py - y) * cos - (px - x) * sin) / b;
     return (box ? Math.max(Math.abs(u), Math.abs(v)) : u * u + v * v) <= 1 + 1e-12;
   };
+}
+
+/** Points round a shape's edge. @param {Shape} shape */
+export function outline({ box, x, y, a, b, tilt }) {
+  const [cos, sin] = [Math.cos(radians(tilt)), Math.sin(radians(tilt))];
+  return linspace(0, 2 * Math.PI, 97).map((phi) => {
+    const reach = box ? Math.max(Math.abs(Math.cos(phi)), Math.abs(Math.sin(phi))) : 1;
+    const [u, v] = [(a * Math.cos(phi)) / reach, (b * Math.sin(phi)) / reach];
+    return [x + u * cos - v * sin, y + u * sin + v * cos];
+  });
 }
 
 /** The picture, with 16 samples in each pixel. @param {Shape[]} shapes */

@@ -2,6 +2,7 @@
 
 import { clamp } from "../engine/grid.js";
 import { make } from "./dom.js";
+import { ensure } from "./memory.js";
 
 /** @template T */
 export class Control {
@@ -28,6 +29,17 @@ export class Control {
     this.value = value;
     this.shown.textContent = this.link.write(value);
     if (this.input.type === "range") this.input.ariaValueText = this.shown.textContent;
+  }
+
+  save() {
+    return `${this.value}`;
+  }
+
+  /** @param {string} saved */
+  load(saved) {
+    const value = this.link.parse(saved);
+    ensure(value !== undefined);
+    this.set(/** @type {T} */ (value));
   }
 
   /** @param {() => void} listener */
@@ -64,7 +76,8 @@ export function slider(label, [low, high, step], start, unit = "") {
 
 /** @param {string} label @param {string[]} options */
 export function menu(label, options, start = options[0]) {
-  const input = make("select", {}, ...options.map((option) => make("option", {}, option)));
+  const input = make("select", { autocomplete: "off" });
+  input.append(...options.map((option) => make("option", {}, option)));
   return new Control(label, input, start, {
     read: () => input.value,
     write(value) {

@@ -16,3 +16,6 @@ export function make(tag, properties = {}, ...children) {
 /** @param {number} share */
 export const percent = (share) =>
   Number.isFinite(share) ? `${(100 * share).toFixed(1)}%` : "not defined";
+
+/** Two decimals, and never "-0.00". @param {number} value */
+export const short = (value) => (Math.round(100 * value) / 100 + 0).toFixed(2);

@@ -3,13 +3,15 @@
 import { Scene } from "../engine/scene.js";
 import { button } from "./controls.js";
 import { make } from "./dom.js";
+import { Memory } from "./memory.js";
 import { Panel } from "./panel.js";
 import { listen } from "./pointer.js";
+import { toolbar } from "./toolbar.js";
 /** @import {Control} from "./controls.js" */
 /** @import {Layout} from "./panel.js" */
 /** @import {Handlers} from "./pointer.js" */
 
-/** @typedef {{objects: Record<string, number[][]>, start: string, live: boolean}} Options */
+/** @typedef {{name: string, objects: Record<string, number[][]>, start: string, live: boolean}} Options */
 /**
  * A generator yields wherever it may pause. It yields "midway" where its pictures are not yet whole:
  * there it is paused only in a very long frame, and is never dropped. It may yield a function that
@@ -22,13 +24,18 @@ const [MILLISECONDS_IN_A_FRAME, MILLISECONDS_IN_A_LONG_FRAME] = [14, 40];
 
 export class Lab {
   scene = new Scene();
+  memory = new Memory();
   /** Whether the lab shows its scene to the reader. */
   editable = false;
+  body = make("div", { className: "lab-body" });
   panels = make("div", { className: "lab-panels" });
   readout = make("p", { className: "lab-readout" });
-  message = make("p", { className: "lab-message", role: "alert" });
   buttons = make("div", { className: "lab-buttons" });
   controls = make("div", { className: "lab-controls" });
+  /** All that stands below the panels, or in full screen beside them. */
+  side = make("div", { className: "lab-side" }, this.readout, this.buttons, this.controls);
+  #message = make("p", { className: "lab-message", role: "alert" });
+  #toolbar;
   /** @type {Draw} */
   #draw = () => {};
   /** @type {ReturnType<Draw>} */
@@ -43,14 +50,13 @@ export class Lab {
     this.root = root;
     this.options = options;
     this.scene.load(options.objects[options.start]);
-    this.body = make("div", { className: "lab-body" });
-    this.body.append(this.panels, this.readout, this.message, this.buttons, this.controls);
+    this.#toolbar = toolbar(root, this.memory);
+    this.body.append(this.#toolbar, this.#message, this.panels, this.side);
     root.append(this.body);
     root.addEventListener("input", this.update);
-    // The site turns the page on an arrow key, and JupyterLab has many shortcuts.
-    root.addEventListener("keydown", (event) => {
-      if (event.key.startsWith("Arrow")) event.stopPropagation();
-    });
+    this.memory.addEventListener("load", this.update);
+    this.memory.addEventListener("step", () => (this.#message.textContent = ""));
+    // JupyterLab has its own uses for Enter, the arrow keys and Ctrl+Z.
     root.dataset.lmSuppressShortcuts = "true";
   }
 
@@ -66,8 +72,9 @@ export class Lab {
     listen(panel, handlers, this.update);
   }
 
-  /** @template T @param {Control<T>} control */
+  /** Show a control, whose value becomes part of the lab's state. @template T @param {Control<T>} control */
   add(control) {
+    this.memory.keep(control);
     this.controls.append(control.row);
     return control;
   }
@@ -80,6 +87,17 @@ export class Lab {
     });
     this.buttons.append(element);
     return element;
+  }
+
+  /**
+   * Show a message until the reader next changes something.
+   * @param {string} text
+   * @param {Element} [cause] The control that was just used. The message goes below it.
+   */
+  say(text, cause) {
+    (cause ?? this.#toolbar).after(this.#message);
+    this.#message.textContent = text;
+    if (cause) this.#message.scrollIntoView({ block: "nearest", behavior: "instant" });
   }
 
   /** Draw again. Work that is under way is dropped. */
@@ -134,12 +152,16 @@ export class Lab {
   #work = () => {
     this.#frame = 0;
     if (!this.#visible) return;
+    // JupyterLab hides its page for one frame when the theme changes, too briefly for an observer.
+    if (!this.panels.clientWidth) return this.#schedule();
     try {
+      this.readout.classList.remove("lab-message");
       this.#advance();
     } catch (error) {
       // The old pictures would otherwise pass for the answer.
       [this.#job, this.#midway] = [undefined, false];
-      this.message.textContent = `The lab failed, so its pictures are out of date: ${error}`;
+      this.readout.classList.add("lab-message");
+      this.readout.textContent = `The lab failed, so its pictures are out of date: ${error}`;
       throw error;
     }
     if (this.editable && !this.scene.shapes.length && !this.scene.painted) {

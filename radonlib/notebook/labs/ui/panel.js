@@ -1,10 +1,15 @@
 // A canvas with coordinates, on which a lab draws images and curves.
 
-import { SIDE } from "../engine/grid.js";
+import { SIDE, squaredDistance } from "../engine/grid.js";
 import { make } from "./dom.js";
 
 // These stay distinct on light, dark and grey, and with the common kinds of colour blindness.
 export const [BLUE, ORANGE, GREEN] = ["#2b93d9", "#e8710a", "#00a87a"];
+
+// The size of the lab's type in the page, in CSS pixels. Marks and margins grow with it in full screen.
+const USUAL_TYPE = 0.87 * 16;
+// How far from a mark a finger may land and still take it, in CSS pixels. Chosen by hand.
+const REACH = 18;
 
 /** @typedef {{dash?: number[], width?: number, fill?: boolean}} Pen */
 /** @typedef {{x?: number[], y?: number[], axes?: string[], wide?: boolean}} Layout */
@@ -23,6 +28,7 @@ function ticks([low, high]) {
 export class Panel {
   #box = { left: 0, top: 0, width: 1, height: 1 };
   #pixels = make("canvas");
+  #zoom = 1;
 
   /** `axes` names the two axes; a panel without it is a bare picture. @param {string} title @param {Layout} layout */
   constructor(title, { x = [-1, 1], y = [-1, 1], axes, wide = false } = {}) {
@@ -35,6 +41,11 @@ export class Panel {
     this.element.classList.toggle("lab-wide", wide);
     this.element.classList.toggle("lab-chart", !!axes);
     this.context = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+  }
+
+  /** @param {string} title */
+  rename(title) {
+    this.title.textContent = this.canvas.ariaLabel = title;
   }
 
   /** The colour of the page's text. */
@@ -53,23 +64,33 @@ export class Panel {
   pointed(event) {
     const [corner, { left, top, width, height }] = [this.canvas.getBoundingClientRect(), this.#box];
     const shares = [
-      (event.clientX - corner.x - left) / width,
-      1 - (event.clientY - corner.y - top) / height,
+      ((event.clientX - corner.x) / this.#zoom - left) / width,
+      1 - ((event.clientY - corner.y) / this.#zoom - top) / height,
     ];
     return [this.x, this.y].map(
       ([low, high], k) => low + (high - low) * Math.min(Math.max(shares[k], 0), 1),
     );
   }
 
+  /** Tell whether a point is within a finger's reach of a path, which may be one point. @param {number[]} point @param {number[][]} path */
+  isNear(point, path) {
+    const [finger, ...corners] = [point, ...path].map(([x, y]) => this.place(x, y));
+    return corners.some(
+      (corner, k) => squaredDistance(finger, corner, corners[k + 1] ?? corner) <= REACH ** 2,
+    );
+  }
+
   /** Start afresh, at the canvas's present size and in the page's present colours. */
   clear() {
     const { canvas, context } = this;
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-    const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
+    this.#zoom = parseFloat(getComputedStyle(canvas).fontSize) / USUAL_TYPE;
+    const density = this.#zoom * devicePixelRatio;
+    const [width, height] = [canvas.clientWidth / this.#zoom, canvas.clientHeight / this.#zoom];
+    const [across, down] = [width, height].map((length) => Math.round(length * density));
     if (canvas.width !== across || canvas.height !== down)
       [canvas.width, canvas.height] = [across, down];
     context.restore();
-    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.setTransform(density, 0, 0, density, 0, 0);
     context.clearRect(0, 0, width, height);
     context.font = "12px system-ui, sans-serif";
     const box = this.axes
@@ -117,10 +138,17 @@ export class Panel {
   }
 
   /** Join some points, or fill the area that they enclose. @param {number[][]} points @param {string} colour @param {Pen} pen */
-  line(points, colour, { dash = [], width = 2, fill = false } = {}) {
+  line(points, colour, pen = {}) {
+    return this.lines([points], colour, pen);
+  }
+
+  /** The same for many paths, in one stroke. @param {number[][][]} paths @param {string} colour @param {Pen} pen */
+  lines(paths, colour, { dash = [], width = 2, fill = false } = {}) {
     const { context } = this;
     context.beginPath();
-    for (const [x, y] of points) context.lineTo(...this.place(x, y));
+    for (const points of paths) {
+      points.forEach(([x, y], k) => context[k ? "lineTo" : "moveTo"](...this.place(x, y)));
+    }
     context.setLineDash(dash);
     context.lineWidth = width;
     context.lineJoin = "round";
@@ -136,6 +164,15 @@ export class Panel {
     this.context.arc(...this.place(x, y), radius, 0, 2 * Math.PI);
     this.context.fillStyle = colour;
     this.context.fill();
+    return this;
+  }
+
+  /** Mark a pen's place, by a dot if it is down and a ring if it is up. @param {number[]} point @param {string} colour @param {boolean} isUp */
+  pen(point, colour, isUp) {
+    if (!isUp) return this.dot(point, colour, 3);
+    const { context } = this.dot(point, "transparent", 6);
+    context.setLineDash([]);
+    Object.assign(context, { strokeStyle: colour, lineWidth: 2 }).stroke();
     return this;
   }
 

@@ -1,52 +1,77 @@
 // Reading a reader's picture, and saving an array. Nothing is sent anywhere.
 
-import { SIDE, blank } from "../engine/grid.js";
+import { SIDE, blank, norm } from "../engine/grid.js";
 import { make } from "./dom.js";
 /** @import {Values} from "../engine/grid.js" */
 
 const MOST_MEGABYTES = 20;
 const MOST_MEGAPIXELS = 50;
+// Ink with less than this brightness counts as black. Chosen by hand.
+const DARK = 0.1;
 
-/** Return a picture's brightness from 0 to 1, fitted into the grid. @param {File} file */
+/** Draw a picture as large as the grid allows, and return its pixels. @param {File} file @param {HTMLImageElement} picture */
+async function shrink(file, picture) {
+  // An SVG need not state its size.
+  const sides = [picture.naturalWidth || SIDE, picture.naturalHeight || SIDE];
+  const [width, height] = sides.map((side) =>
+    Math.max(Math.round((SIDE * side) / Math.max(...sides)), 1),
+  );
+  const source =
+    file.type === "image/svg+xml"
+      ? picture
+      : await createImageBitmap(file, {
+          resizeWidth: width,
+          resizeHeight: height,
+          resizeQuality: "high",
+        });
+  const canvas = make("canvas", { width, height });
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.drawImage(source, 0, 0, width, height);
+  return context.getImageData(0, 0, width, height);
+}
+
+/** The density is the brightness, but for black ink on a clear ground it is the ink's opacity. @param {ImageData} pixels */
+function densities({ data, width, height }) {
+  const opacity = Float32Array.from({ length: width * height }, (_, k) => data[4 * k + 3] / 255);
+  const brightness = opacity.map(
+    (share, k) =>
+      (share * (0.2126 * data[4 * k] + 0.7152 * data[4 * k + 1] + 0.0722 * data[4 * k + 2])) / 255,
+  );
+  const isInk = opacity.includes(0) && norm(brightness) < DARK * norm(opacity);
+  const [image, values] = [blank(), isInk ? opacity : brightness];
+  const corner = ((SIDE - height) >> 1) * SIDE + ((SIDE - width) >> 1);
+  for (let row = 0; row < height; row++) {
+    image.set(values.subarray(row * width, (row + 1) * width), corner + row * SIDE);
+  }
+  return image;
+}
+
+/** Return a picture as densities from 0 to 1, fitted into the grid. @param {File} file */
 export async function readPicture(file) {
   if (file.size > MOST_MEGABYTES * 1e6) {
     throw new Error(
       `${file.name} has ${Math.ceil(file.size / 1e6)} MB, and the limit is ${MOST_MEGABYTES} MB.`,
     );
   }
-  const unreadable = new Error(
-    `${file.name} is not a picture that this browser can read. Try a PNG or a JPEG.`,
-  );
+  const refuse = () => {
+    throw new Error(
+      `${file.name} is not a picture that this browser can read. Try a PNG or a JPEG.`,
+    );
+  };
   // Loading reads only the size, so a huge picture is refused before it is unpacked.
-  const header = make("img", { src: URL.createObjectURL(file) });
-  await new Promise((resolve, reject) => {
-    header.onload = resolve;
-    header.onerror = () => reject(unreadable);
-  }).finally(() => URL.revokeObjectURL(header.src));
-  const { naturalWidth: width, naturalHeight: height } = header;
+  const picture = make("img", { src: URL.createObjectURL(file) });
+  await new Promise((onload, onerror) => Object.assign(picture, { onload, onerror }))
+    .catch(refuse)
+    .finally(() => URL.revokeObjectURL(picture.src));
+  const { naturalWidth: width, naturalHeight: height } = picture;
   if (width * height > MOST_MEGAPIXELS * 1e6) {
     throw new Error(
       `${file.name} has ${width} × ${height} pixels, and the limit is ${MOST_MEGAPIXELS} million.`,
     );
   }
-  const [resizeWidth, resizeHeight] = [width, height].map((side) =>
-    Math.max(Math.round((SIDE * side) / Math.max(width, height)), 1),
-  );
-  const small = await createImageBitmap(file, {
-    resizeWidth,
-    resizeHeight,
-    resizeQuality: "high",
-  }).catch(() => {
-    throw unreadable;
-  });
-  const canvas = make("canvas", { width: SIDE, height: SIDE });
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.fillRect(0, 0, SIDE, SIDE);
-  context.drawImage(small, (SIDE - resizeWidth) >> 1, (SIDE - resizeHeight) >> 1);
-  const { data } = context.getImageData(0, 0, SIDE, SIDE);
-  return blank().map(
-    (_, k) => (0.2126 * data[4 * k] + 0.7152 * data[4 * k + 1] + 0.0722 * data[4 * k + 2]) / 255,
-  );
+  const image = densities(await shrink(file, picture).catch(refuse));
+  if (!image.some(Boolean)) throw new Error(`${file.name} is all black or all clear.`);
+  return image;
 }
 
 /** Offer an image as a NumPy file. @param {string} name @param {Values} image */

@@ -27,6 +27,7 @@ export function player(lab, count, label, last) {
   });
   lab.button("Back to 1", () => count.set(1));
   count.onInput(() => play(false));
+  lab.memory.addEventListener("load", () => play(false));
 
   /** @returns {Generator<"next frame", void>} */
   return function* () {
@@ -36,6 +37,7 @@ export function player(lab, count, label, last) {
     due = performance.now() + 600 / (count.value + 1);
     advance();
     play(count.value < last);
+    if (!playing) lab.memory.commit();
     lab.update();
   };
 }
