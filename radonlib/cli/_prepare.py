@@ -12,10 +12,15 @@ from .. import scans
 from .._checks import Array
 from .._sinogram import Sinogram
 from ..geometry import Grid
-from ..scans._diagnosis.diagnose import diagnose_slices, is_offset, sampled
+from ..scans import Finding, Remedy
+from ..scans._diagnosis.diagnose import diagnose_slices
+from ..scans._diagnosis.fit import sampled
+from ..scans._diagnosis.reading_checks import one_sided
+from ..scans._diagnosis.trial import POOR, Trial
+from ..scans._remedies.offset import straighten_slice
 from ..transform import TruncationWarning
 from . import _scan
-from ._console import complain
+from ._console import complain, say
 
 # These come before the axis is found, in this order.
 _CLEANING = {
@@ -55,26 +60,31 @@ class Prepared:
     ) -> None:
         self._file, self._options = file, options
         self._geometry = _scan.stated_geometry(file, options)
-        few = {k: self._cleaned(k, file.read(k).data) for k in sampled(file.n_slices)}
-        self.index = max(few, key=lambda k: float(few[k].std()))
+        cleaned = {k: self._cleaned(k, file.read(k).data) for k in sampled(file.n_slices)}
+        self.index = max(cleaned, key=lambda k: float(cleaned[k].std()))
         if file.n_slices > 1:
             file.notes.append(f"what is found from the data comes from slice {self.index}")
-        origin = self._settle_axis(few[self.index])
-        self._joins = options.join_halves or is_offset(few[self.index], self._geometry)
+        origin = self._settle_axis(cleaned[self.index])
+        measured = self._destriped(cleaned[self.index])
+        self._joins = options.join_halves or bool(one_sided(Trial(measured)))
         if self._joins:
             file.notes.append("the axis is near the edge, so opposite views are joined")
         _scan.describe(file, self._geometry, origin)
 
-        joined = self._joined(few[self.index])
+        joined = self._joined(measured)
         self.field, self.sample = joined.geometry, self._extended(joined)
+        # Only measured rays are judged: joining blends a wrong axis away, and tails are guesses.
+        misfit = scans.misfit(measured)
+        say(f"Misfit:   {misfit:.1%} of the data, beyond the noise; over {POOR:.1%} is poor")
         if not options.no_check:
-            self._check({k: self._joined(data) for k, data in few.items()}, needs_whole_views)
+            few = {k: self._destriped(data).data for k, data in cleaned.items()}
+            self._check(few, needs_whole_views)
 
     def slices(self, start: int, stop: int) -> Iterator[Sinogram]:
         """Read some slices at once, and yield each with the remedies applied."""
         chunk = self._file.read(slice(start, stop)).data.reshape(-1, *self._geometry.shape)
         for index, data in enumerate(chunk, start):
-            yield self._extended(self._joined(self._cleaned(index, data)))
+            yield self._extended(self._joined(self._destriped(self._cleaned(index, data))))
 
     def margin(self, pixels: Grid) -> int:
         """Return the pixels to add on each side, to cover an object whose views were extended."""
@@ -90,15 +100,15 @@ class Prepared:
         scan = Sinogram(data, self._geometry)
         for name in _CLEANING:
             scan = getattr(scans, name)(scan) if getattr(self._options, name) else scan
-        if not self._options.lean:
-            return scan.data
-        middle = (self._file.n_slices - 1) / 2 - index
-        stack = scans.straighten(scan.replace(data=scan.data[None]), self._options.lean, middle)
-        return np.asarray(stack.data[0])
+        if self._options.lean:
+            scan = straighten_slice(scan, self._options.lean, index, self._file.n_slices)
+        return scan.data
 
-    def _joined(self, data: Array) -> Sinogram:
+    def _destriped(self, data: Array) -> Sinogram:
         scan = Sinogram(data, self._geometry)
-        scan = scans.remove_stripes(scan) if self._options.remove_stripes else scan
+        return scans.remove_stripes(scan) if self._options.remove_stripes else scan
+
+    def _joined(self, scan: Sinogram) -> Sinogram:
         return scans.join_halves(scan) if self._joins else scan
 
     def _extended(self, scan: Sinogram) -> Sinogram:
@@ -118,21 +128,35 @@ class Prepared:
         self._geometry = self._geometry.replace(center=center)
         return "found from the data"
 
-    def _check(self, few: dict[int, Sinogram], needs_whole_views: bool) -> None:
-        beam, options = few[self.index].geometry, self._options
-        assert isinstance(beam, type(self._geometry))
-        for finding in diagnose_slices({k: scan.data for k, scan in few.items()}, beam):
-            # The finding names the cause, of which the methods' own warning is only a symptom.
+    def _check(self, few: dict[int, Array], needs_whole_views: bool) -> None:
+        findings = diagnose_slices(few, self._geometry, self._file.n_slices)
+        if findings:
+            # A finding names the cause, of which the methods' own warning is only a symptom.
             warnings.simplefilter("ignore", TruncationWarning)
-            if finding.cause == "truncated" and (options.extend_views or not needs_whole_views):
-                continue
-            if finding.cause == "transposed":
+        settled = {"join-halves"} if self._joins else set()
+        if self._options.extend_views or not needs_whole_views:
+            settled.add("extend-views")
+        # An axis that an earlier fault misled will be found again, once that fault is mended.
+        is_axis_sought = self._options.center is None and not self._file.has_center
+        for finding in findings:
+            if not finding.cure or finding.cure.option not in settled:
+                complain("warning", self._for_these_options(finding))
+            if is_axis_sought:
+                settled.add("center")
+
+    def _for_these_options(self, finding: Finding) -> Finding:
+        """Restate a cure, which is for the scan as prepared, as an option to add to those given."""
+        options = self._options
+        match finding.cure:
+            case Remedy("axes"):
                 swap = {"view": "bin", "bin": "view"}
                 order = ",".join(swap.get(axis, axis) for axis in self._file.axes)
-                finding = replace(finding, remedy=f"--axes {order}")
-            elif finding.cause == "tilt" and options.lean:
-                lean = options.lean + float(finding.remedy.split()[1])
-                finding = replace(finding, remedy=f"--lean {lean:.4g}")
-            elif finding.cause == "direction" and options.reverse_angles:
-                finding = replace(finding, seen=f"{finding.seen}; drop --reverse-angles", remedy="")
-            complain("warning", finding)
+                return replace(finding, cure=Remedy("axes", order))
+            case Remedy("lean", lean) if options.lean:
+                return replace(finding, cure=Remedy("lean", options.lean + lean))
+            case Remedy("angles", views) if options.reverse_angles:
+                mirrored = views._replace(first=-views.first, last=-views.last)
+                return replace(finding, cure=Remedy("angles", mirrored))
+            case Remedy("reverse-angles") if options.reverse_angles:
+                return Finding(finding.cause, f"{finding.seen}; drop --reverse-angles")
+        return finding

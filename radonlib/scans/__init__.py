@@ -2,7 +2,8 @@
 
 from ._diagnosis.center import find_center
 from ._diagnosis.diagnose import diagnose
-from ._diagnosis.finding import Finding
+from ._diagnosis.finding import Finding, Remedy
+from ._diagnosis.fit import misfit
 from ._examples.catalogue import Example, load, names, tooth_counts
 from ._examples.registry import download, locate
 from ._reading.conventions import from_matlab, from_skimage, to_matlab, to_skimage
@@ -18,6 +19,7 @@ from ._remedies.stripes import remove_stripes
 __all__ = [
     "Example",
     "Finding",
+    "Remedy",
     "ScanFile",
     "diagnose",
     "download",
@@ -30,6 +32,7 @@ __all__ = [
     "lazy_volume",
     "load",
     "locate",
+    "misfit",
     "names",
     "normalize",
     "read",

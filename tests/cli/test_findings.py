@@ -34,6 +34,7 @@ CASES = {
     "truncated": (GOOD[:, 18:-18], ""),
     "outliers": (np.where(np.arange(GOOD.size).reshape(GOOD.shape) % 611 == 5, -1, GOOD), ""),
     "bad views": (np.where(np.arange(100)[:, None] % 31 == 4, 7, GOOD), ""),
+    "stripes": (GOOD + np.random.default_rng(0).normal(0, 0.035, 72), ""),
     "background": (GOOD + 0.4, ""),
 }
 LINE = "reconstruct scan.npy --angles 0:180 --size 24 --pixel-size 1 -o out.npy --force"
@@ -70,6 +71,38 @@ def test_a_full_turn_with_the_axis_near_the_edge_needs_no_option(run):
     assert "warning" not in printed
     image = np.load("out.npy")
     assert rl.metrics.relative_error(image, BODY.image(rl.Grid(len(image)))) < 0.08
+
+
+def test_a_wrong_axis_is_seen_before_the_halves_are_joined(run):
+    np.save("scan.npy", views(TURN.replace(n_bins=50, center=10)))
+    (warning,) = re.findall("warning: (.*)", run("info scan.npy --angles 0:360 --center 13"))
+    assert float(re.fullmatch(r"axis: .* Try: --center (.*)", warning)[1]) == pytest.approx(
+        10, 0.02
+    )
+
+
+def test_advice_on_the_range_keeps_the_direction_that_was_given(run):
+    np.save("scan.npy", views(TURN.replace(angles=-TURN.angles)))
+    assert "Try: --angles 0:360\n" in run(f"{LINE} --reverse-angles")
+    assert "warning" not in run(f"{LINE} --reverse-angles --angles 0:360")
+    assert error() < 0.08
+
+
+def test_two_faults_are_named_in_one_run(run):
+    np.save("scan.npy", views(TURN.replace(center=38)) + 0.1)
+    advice = re.findall("Try: (.*)", run(LINE))
+    assert advice == ["--subtract-air", "--angles 0:360"]
+    assert "warning" not in run(f"{LINE} {' '.join(advice)}")
+    assert error() < 0.08
+
+
+@pytest.mark.parametrize("line", [LINE, "info scan.npy", "info scan.npy --no-check"])
+def test_the_misfit_is_always_printed(run, line):
+    shifts = np.random.default_rng(0).integers(-2, 3, len(GOOD))
+    jittered = [np.roll(view, shift) for view, shift in zip(GOOD, shifts, strict=True)]
+    for data, low, high in ((GOOD, 0, 0.5), (jittered, 2.5, 100)):
+        np.save("scan.npy", data)
+        assert low <= float(re.search(r"Misfit: +(.*?)%", run(line))[1]) < high
 
 
 def test_advice_undoes_a_wrong_order_of_axes(run):

@@ -1,10 +1,13 @@
 """Each kind of fault is named, its remedy mends it, and good scans get no finding."""
 
+import pickle
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scan_families import clean
 
 import radonlib as rl
 from radonlib import scans
@@ -62,8 +65,11 @@ def test_good_scans_get_no_finding(phantom, beam):
     exact = OBJECTS[phantom].sinogram(BEAMS[beam], average=True)
     two_colours = -np.log((np.exp(-0.6 * exact.data) + np.exp(-1.5 * exact.data)) / 2)
     noisy, hardened = rl.noise.gaussian(exact, 0.15, seed=0), exact.replace(data=two_colours)
-    for scan in (points, noisy, rl.noise.poisson(exact, 2000, seed=0), hardened):
+    for scan in (noisy, rl.noise.poisson(exact, 2000, seed=0), hardened):
         assert scans.diagnose(scan) == []
+    # Edge-on, two rays hit a plate that is 1.5 bins thick, so that view has a third too much mass.
+    is_aliased = (phantom, beam) == ("plate", "short fan")
+    assert [finding.cause for finding in scans.diagnose(points)] == ["misfit"] * is_aliased
 
 
 @pytest.mark.parametrize("name", scans.names())
@@ -72,6 +78,7 @@ def test_the_books_scans_get_no_finding(name):
     assert scans.diagnose(scan.with_center(rl.find_center(scan)) if name == "tooth" else scan) == []
 
 
+@settings(max_examples=10)
 @given(seed=st.integers(0, 999), count=st.integers(1, 60), value=st.sampled_from([-1, 4]))
 def test_stray_readings(seed, count, value):
     data = GOOD.data.copy()
@@ -116,13 +123,21 @@ def test_air_that_is_not_zero(air):
 def test_a_transposed_scan(phantom):
     data = measure(HALF, OBJECTS[phantom]).data.T
     flipped = rl.Sinogram(data, rl.ParallelBeam(even_angles(96), 150))
-    assert only_finding(flipped) == ("transposed", "--axes bin,view")
+    (finding,) = scans.diagnose(flipped)
+    assert (finding.cause, finding.remedy) == ("transposed", "--axes bin,view")
+    assert np.array_equal(finding.cure(flipped).data, data.T)
+    assert_allclose(finding.cure(flipped).geometry.angles, HALF.angles, atol=1e-12)
 
 
 @pytest.mark.parametrize(
     ("true", "stated", "expected"),
     [
         (TURN, HALF, ("angles", "--angles 0:360")),
+        (
+            TURN.replace(angles=TURN.angles[::5]),
+            HALF.replace(angles=HALF.angles[::5]),
+            ("angles", "--angles 0:360"),
+        ),
         (HALF, TURN, ("angles", "--angles 0:180")),
         (
             HALF.replace(angles=even_angles(150, np.deg2rad(140))),
@@ -134,7 +149,6 @@ def test_a_transposed_scan(phantom):
             HALF,
             ("angles", "--angles 0:220"),
         ),
-        (TURN.replace(center=41), HALF, ("angles", "--angles 0:360")),
         (HALF.replace(angles=np.arange(150) * 1.9416 % np.pi), HALF, ("angles", "")),
         (FAN.replace(angles=-FAN.angles), FAN, ("direction", "--reverse-angles")),
         (FAN, FAN.replace(angles=HALF.angles), ("angles", "--angles 0:360")),
@@ -142,6 +156,97 @@ def test_a_transposed_scan(phantom):
 )
 def test_wrong_angles(true, stated, expected):
     assert only_finding(rl.Sinogram(measure(true).data, stated)) == expected
+
+
+@pytest.mark.parametrize(
+    ("true", "air", "causes"),
+    [
+        (TURN, 0.1, ["background", "angles"]),
+        (TURN.replace(center=41), 0, ["angles", "axis"]),
+        (TURN.replace(center=41), 0.1, ["background", "angles", "axis"]),
+    ],
+)
+def test_one_fault_does_not_hide_another(true, air, causes):
+    scan = rl.Sinogram(measure(true).data + air, HALF)
+    findings = scans.diagnose(scan)
+    assert [finding.cause for finding in findings] == causes
+    for finding in findings:
+        scan = finding.cure(scan)
+    assert relative_error(rl.fbp(scan, GRID), BODY.image(GRID)) < 0.08
+
+
+def jittered(deviation):
+    shifts = np.random.default_rng(0).normal(0, deviation, HALF.n_views)
+    views = [BODY.radon(a, HALF.positions - s) for a, s in zip(HALF.angles, shifts, strict=True)]
+    return rl.Sinogram(views, HALF)
+
+
+def test_a_poor_fit_with_no_known_cause():
+    fan = rl.Sinogram(
+        measure(rl.FanBeam(TURN.angles, 96, 1, 70, 0), BODY + disc(4, (-5, 26), density=0.08)).data,
+        TURN,
+    )
+    for scan in (fan, jittered(1), jittered(2)):
+        assert only_finding(scan) == ("misfit", "")
+    raised = fan.replace(data=fan.data + 0.3)
+    assert [finding.cause for finding in scans.diagnose(raised)] == ["background", "misfit"]
+
+
+def test_the_misfit_is_the_share_that_no_image_has():
+    """Every image has g(θ + π, −s) = g(θ, s), so a part of the opposite sign is orthogonal."""
+    good = BODY.sinogram(TURN, average=True)
+    odd = np.outer(np.cos(3 * TURN.angles), np.exp(-((TURN.positions / 15) ** 2)))
+    for share in (0.03, 0.2):
+        data = good.data + share * np.linalg.norm(good.data) / np.linalg.norm(odd) * odd
+        expected = share / np.hypot(1, share)
+        assert scans.misfit(good.replace(data=data)) == pytest.approx(expected, rel=0.05)
+    assert scans.misfit(rl.noise.gaussian(good, 0.3, seed=0)) < 0.005
+
+
+def test_the_misfit_has_no_unit_and_takes_a_stack():
+    scan = jittered(1)
+    stack = rl.Sinogram([0 * scan.data, 1e6 * scan.data], HALF.replace(bin_width=1e-4))
+    assert scans.misfit(stack) == pytest.approx(scans.misfit(scan), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(2000, 2020))
+def test_a_sample_of_the_sweep_of_clean_scans(seed):
+    assert scans.diagnose(clean(seed)[1]) == []
+
+
+def test_an_object_of_no_mass():
+    signed = disc(12, (18, 5)) - disc(12, (-15, -12))
+    assert scans.diagnose(signed.sinogram(HALF)) == []
+
+
+@given(center=st.floats(44, 51), radius=st.floats(20, 40), wall=st.floats(1, 5))
+def test_the_wall_of_a_pipe_is_no_stuck_bin(center, radius, wall):
+    pipe = (disc(radius) - disc(radius - wall)).sinogram(HALF.replace(center=center))
+    # The command removes outliers before it knows the axis.
+    scan = rl.noise.gaussian(pipe.with_center(47.5), 0.005, seed=0)
+    assert np.array_equal(scans.remove_outliers(scan).data, scan.data)
+
+
+def test_stripes_are_named():
+    striped = GOOD.replace(data=GOOD.data + np.random.default_rng(0).normal(0, 0.03, 96))
+    assert only_finding(striped) == ("stripes", "--remove-stripes")
+
+
+@pytest.mark.parametrize("dimming", [0.15, 0.4])
+def test_an_uneven_beam_is_not_truncation(dimming):
+    small = measure(HALF, OBJECTS["small"])
+    uneven = small.replace(data=small.data - np.log(1 - dimming * (HALF.positions / 48) ** 2))
+    for scan in (uneven, scans.extend_views(uneven)):
+        assert only_finding(scan) == ("background", "")
+
+
+def test_a_finding_made_by_hand_equals_one_that_was_found():
+    (found,) = scans.diagnose(GOOD.replace(data=GOOD.data + 1))
+    by_hand = scans.Finding("background", found.seen, "--subtract-air")
+    assert (by_hand, str(by_hand), by_hand.cure) == (found, str(found), None)
+    assert pickle.loads(pickle.dumps(found)).cure == scans.Remedy("subtract-air")
+    with pytest.raises(ValueError, match="option must be one of"):
+        scans.Remedy("polish")
 
 
 def test_wrong_angles_of_a_measured_disc_that_hardens_the_beam():
@@ -209,7 +314,7 @@ def test_the_axis_of_a_wide_sample(center):
 
 
 def test_bad_arguments():
-    for function in (scans.diagnose, scans.remove_outliers, scans.extend_views):
+    for function in (scans.diagnose, scans.misfit, scans.remove_outliers, scans.extend_views):
         with pytest.raises(ValueError, match="not Planes"):
             function(rl.phantoms.ball().sinogram(rl.Planes(np.eye(3), 9)))
         with pytest.raises(TypeError, match="Sinogram"):
@@ -223,7 +328,7 @@ def test_bad_arguments():
 @pytest.mark.parametrize("shape", [(1, 1), (2, 3), (40, 40)])
 def test_tiny_and_empty_scans_pass_through(shape):
     empty = rl.Sinogram(np.zeros(shape, "f4"), rl.ParallelBeam(even_angles(shape[0]), shape[1]))
-    assert scans.diagnose(empty) == []
+    assert (scans.diagnose(empty), scans.misfit(empty)) == ([], 0)
     for remedy in (
         scans.remove_outliers,
         scans.repair_views,

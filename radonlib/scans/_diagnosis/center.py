@@ -7,15 +7,29 @@ from ... import _coverage, noise
 from ..._checks import Array
 from ..._sinogram import Sinogram, check_sinogram
 from ...geometry import FanBeam, ParallelBeam, Planes
-from .._beam import throw
+from .._beam import centroid_axis, throw
 from .._remedies import air
 from .._remedies.strays import remove_outliers
-from .._remedies.stripes import destriped
-from . import moments
+from .._remedies.stripes import destriped, stripe_offsets
 
 _STEPS_PER_BIN = 100
-_MOST_VIEWS_COMPARED = 48
 _AT_THE_END = "no axis well inside the detector fits the data"
+
+# All these were chosen by hand, on simulated scans.
+_LEAST_SIZE = 8  # views, bins, or pairs of rays to compare
+_FLAT = 1.1  # views that vary by no more than this times the noise show nothing
+_HALF_TURN = 1.1 * np.pi  # a span below this has too few opposite views to rely on
+_STRIPE_WINDOW, _STRAY_WINDOW = 9, (3, 5)  # bins; views and bins
+_SHADOW, _SHADOW_NOISE = 0.01, 4  # a shadow is above this share of the peak, plus deviations
+_SHADOW_MARGIN = 5  # bins of air that are kept beside it
+_FIRM_BINS, _FIRM_SHARE = 0.5, 1 / 400  # a fit is firm to so many bins, or this share of them
+_SPARE_HARMONICS = 3  # a real scan has a few beyond radius · ω
+_SEAM_MARGIN, _OVERLAP_MARGIN = 0.05, 0.1  # shares of the detector, at each end, not searched
+_SEAM_ARC = 0.08  # radians of views, from which each half is continued to the seam
+_OVERLAP_BLUR, _OPPOSITE_BLUR = 1, 1.5  # bins
+_OVERLAP_FLOOR, _OPPOSITE_FLOOR = 1e-3, 1e-2  # shares of the variance; see `_mismatch`
+_WORST_OVERLAP, _WORST_OPPOSITE = 0.5, 0.9  # the mismatch at which an axis is refused
+_MOST_VIEWS_COMPARED, _MOST_ROUGH_TRIALS = 48, 128
 
 
 def find_center(sinogram: Sinogram) -> float:
@@ -52,26 +66,25 @@ def find_center(sinogram: Sinogram) -> float:
     geometry = sinogram.geometry
     if isinstance(geometry, Planes):
         raise ValueError("find_center needs a parallel or fan scan; Planes have no rotation axis")
-    if min(geometry.shape) < 8:
+    if min(geometry.shape) < _LEAST_SIZE:
         raise ValueError(f"find_center needs at least 8 views of 8 bins, not {geometry.shape}")
     # A mean of slices is the scan of the mean slice: it has the same axis and less noise.
-    views = sinogram.data.reshape(-1, *geometry.shape).mean(axis=0, dtype=float)
-    if np.sqrt(views.var(axis=1).mean()) <= 1.1 * noise.estimate(Sinogram(views, geometry)):
+    whole = sinogram.data.reshape(-1, *geometry.shape).mean(axis=0, dtype=float)
+    deviation = noise.estimate(Sinogram(whole, geometry))
+    if np.sqrt(whole.var(axis=1).mean()) <= _FLAT * deviation:
         raise ValueError("the views are flat, but for noise, so they show no axis")
 
-    whole = views
-    angles, views, step = _longest_sweep(geometry.angles, views)
-    views = _without_defects(views)
+    angles, views, step = _longest_sweep(geometry.angles, whole)
     span = angles[-1] - angles[0] + step
-    if span < np.pi - 1.01 * step:
+    if span < np.pi - 1.01 * step:  # more than one view is lacking
         if isinstance(geometry, ParallelBeam) and (center := _by_centroids(geometry, whole)):
             return center
         raise ValueError(
             f"the views cover {np.rad2deg(span):.0f} degrees without a gap, which is too little to "
             "show the axis of this scan; take the center from a full scan on the same machine"
         )
-    if isinstance(geometry, ParallelBeam) and span < 1.1 * np.pi:
-        deviation = noise.estimate(Sinogram(whole, geometry))
+    views = _without_defects(views)
+    if isinstance(geometry, ParallelBeam) and span < _HALF_TURN:
         is_cut = air.cut_off(views, deviation) & ~air.ends_in_air(views, deviation)
         return (_by_overlap if is_cut.any() else _by_smooth_seam)(angles, views, step)
     return _by_opposite_rays(angles, views, geometry)
@@ -81,8 +94,9 @@ def _without_defects(views: Array) -> Array:
     """Remove stripes and stray values. They do not turn with the object, and pull the axis."""
     from scipy.ndimage import median_filter
 
-    views = destriped(views, 9)
-    usual = median_filter(views, (3, 5), mode="mirror")
+    _, offsets, _ = stripe_offsets(views, _STRIPE_WINDOW)
+    views = destriped(views, offsets, _STRIPE_WINDOW)
+    usual = median_filter(views, _STRAY_WINDOW, mode="mirror")
     return np.where(np.abs(views - usual) > np.ptp(usual) / 2, usual, views)
 
 
@@ -90,12 +104,12 @@ def _longest_sweep(angles: Array, views: Array) -> tuple[Array, Array, float]:
     """Return the longest run of views with no wedge in it, in rising order, and its mean step."""
     starts, widths, arc_of_view = _coverage.arcs(angles, 2 * np.pi)
     one_view = np.unique(arc_of_view, return_index=True)[1]
-    gap_before = (starts - np.roll(starts + widths, 1) + 1e-9) % (2 * np.pi) > 1e-6
-    shift = int(np.argmax(gap_before))
-    runs = np.split(
-        np.roll(np.arange(len(starts)), -shift), np.flatnonzero(np.roll(gap_before, -shift))
-    )
-    run = max(runs, key=lambda arcs: widths[arcs].sum())
+    gaps = (starts - np.roll(starts + widths, 1) + 1e-9) % (2 * np.pi)
+    after_wedge = gaps > 1e-6  # anything less is rounding
+    # Begin after a wedge, so that no run is cut where the circle closes.
+    arcs = np.roll(np.arange(len(starts)), -int(np.argmax(after_wedge)))
+    runs = np.split(arcs, np.flatnonzero(after_wedge[arcs]))
+    run = max(runs, key=lambda run: widths[run].sum())
     chosen = one_view[run]
     rising = angles[chosen[0]] + (angles[chosen] - angles[chosen[0]]) % (2 * np.pi)
     return rising, views[chosen], float(widths[run].mean())
@@ -111,12 +125,13 @@ def _by_centroids(beam: ParallelBeam, views: Array) -> float | None:
     level = air.subtract_air(scan).data
     # Far from the object, the air's noise would have the longest lever.
     profile = level.mean(axis=0)
-    shadow = np.flatnonzero(profile > 0.01 * profile.max() + 4 * deviation / len(level) ** 0.5)
+    in_shadow = profile > _SHADOW * profile.max() + _SHADOW_NOISE * deviation / len(level) ** 0.5
     bins = np.arange(len(profile))
-    near = (bins >= shadow.min(initial=len(bins)) - 5) & (bins <= shadow.max(initial=0) + 5)
-    center, error = moments.centroid_axis(level * near, beam.angles[order])
-    is_firm = error < max(0.5, beam.n_bins / 400) and 0 < center < beam.n_bins - 1
-    return round(center, 2) if is_firm else None
+    first, last = bins[in_shadow].min(initial=len(bins)), bins[in_shadow].max(initial=0)
+    near = (bins >= first - _SHADOW_MARGIN) & (bins <= last + _SHADOW_MARGIN)
+    center, error = centroid_axis(level * near, beam.angles[order])
+    is_firm = error < max(_FIRM_BINS, _FIRM_SHARE * beam.n_bins)
+    return round(center, 2) if is_firm and 0 < center < beam.n_bins - 1 else None
 
 
 def _by_smooth_seam(angles: Array, views: Array, step: float) -> float:
@@ -130,18 +145,27 @@ def _by_smooth_seam(angles: Array, views: Array, step: float) -> float:
     omega = 2 * np.pi * fft.rfftfreq(2 * n_bins)
     # The harmonics must be exactly whole, as those of fftfreq are not, for (−1)^k to be real.
     k = fft.ifftshift(np.arange(-n_views, n_views))[:, None]
-    forbidden = np.abs(k) > omega * n_bins / 2 + 3
+    forbidden = np.abs(k) > omega * n_bins / 2 + _SPARE_HARMONICS
 
     # Mirroring about c multiplies the conjugate spectrum by exp(−2iωc), so the part of the energy
     # that depends on c is a Fourier series in c.
     half, mirrored = (fft.fft(part, 2 * n_views, axis=0) for part in (spectra, spectra.conj()))
     series = (forbidden * (-1.0) ** k * half * mirrored.conj()).sum(axis=0)
     energy = fft.irfft(series, n_bins * _STEPS_PER_BIN)
-    margin = len(energy) // 20
+    margin = int(_SEAM_MARGIN * len(energy))
     best = margin + int(np.argmin(energy[margin:-margin]))
     if best in (margin, len(energy) - margin - 1):
         raise ValueError(_AT_THE_END)
     return best / _STEPS_PER_BIN
+
+
+def _mismatch(front: Array, back: Array, floor: float) -> float:
+    """Return about 0 if two sets of rays agree, and about 1 if they are unrelated.
+
+    The floor keeps a stretch of air, which always matches itself, from winning.
+    """
+    spread = front.var() + back.var()
+    return float((np.mean((front - back) ** 2) + floor) / (spread + floor)) if spread else 1.0
 
 
 def _by_overlap(angles: Array, views: Array, step: float) -> float:
@@ -152,24 +176,22 @@ def _by_overlap(angles: Array, views: Array, step: float) -> float:
     from scipy.ndimage import gaussian_filter1d
 
     # Each half is continued to the seam by a straight line through its last few views.
-    few, seam = (
-        min(max(round(0.08 / step), 2), len(views) // 2),
-        (angles[0] + angles[-1] + np.pi) / 2,
-    )
+    few = min(max(round(_SEAM_ARC / step), 2), len(views) // 2)
+    seam = (angles[0] + angles[-1] + np.pi) / 2
     start = np.polyfit(angles[:few] + np.pi - seam, views[:few], 1)[1]
     end = np.polyfit(angles[-few:] - seam, views[-few:], 1)[1]
-    start, end = (gaussian_filter1d(view, 1, mode="nearest") for view in (start, end))
-    bins, floor = np.arange(len(start)), 1e-3 * (start.var() + end.var()) + 1e-300
+    start, end = gaussian_filter1d([start, end], _OVERLAP_BLUR, mode="nearest")
+    bins = np.arange(len(start))
+    floor = _OVERLAP_FLOOR * (start.var() + end.var())
 
     def mismatch(center: float) -> float:
         seen = np.abs(bins - center) <= min(center, bins[-1] - center) - 1
-        front, back = end[seen], np.interp(2 * center - bins[seen], bins, start)
-        return float((np.mean((front - back) ** 2) + floor) / (front.var() + back.var() + floor))
+        return _mismatch(end[seen], np.interp(2 * center - bins[seen], bins, start), floor)
 
-    margin = max(len(bins) // 10, 3)
+    margin = max(int(_OVERLAP_MARGIN * len(bins)), 3)  # so that a few bins always overlap
     trials = np.arange(margin, bins[-1] - margin + 0.1, 0.5)
     best = min(trials, key=mismatch)
-    if best in (trials[0], trials[-1]) or mismatch(best) > 0.5:
+    if best in (trials[0], trials[-1]) or mismatch(best) > _WORST_OVERLAP:
         raise ValueError(_AT_THE_END)
     return round(float(min(best + np.linspace(-0.5, 0.5, 21), key=mismatch)), 2)
 
@@ -181,8 +203,10 @@ def _by_opposite_rays(angles: Array, views: Array, geometry: ParallelBeam | FanB
 
     # Interpolating between bins averages noise away, which would favour half-integer centres.
     # Continuing each view by its own slope keeps the smoothing from bending its ends.
-    padded = np.pad(views, ((0, 0), (6, 6)), "reflect", reflect_type="odd")
-    smooth = gaussian_filter1d(padded, 1.5, axis=1)[:, 6:-6]
+    pad = round(4 * _OPPOSITE_BLUR)
+    padded = np.pad(views, ((0, 0), (pad, pad)), "reflect", reflect_type="odd")
+    smooth = gaussian_filter1d(padded, _OPPOSITE_BLUR, axis=1)[:, pad:-pad]
+    floor = _OPPOSITE_FLOOR * smooth.var()
     n_views, n_bins = views.shape
     bins = np.arange(n_bins)
     distance = throw(geometry)
@@ -198,17 +222,13 @@ def _by_opposite_rays(angles: Array, views: Array, geometry: ParallelBeam | FanB
         seen = (row >= 0) & (column >= 0) & (column <= n_bins - 1)
         front = smooth[rows][seen]
         back = map_coordinates(smooth, [row[seen], column[seen]], order=1)
-        spread = front.var() + back.var() if front.size >= 8 else 0
-        # The floor keeps a stretch of air, which always matches itself, from winning.
-        floor = 1e-2 * variance
-        return float((np.mean((front - back) ** 2) + floor) / (spread + floor)) if spread else 1.0
+        return _mismatch(front, back, floor) if front.size >= _LEAST_SIZE else 1.0
 
-    variance = smooth.var()
     # A coarse pass finds the valley, but near the ends the valleys are narrow.
-    stride = max(n_bins // 128, 1)
+    stride = max(n_bins // _MOST_ROUGH_TRIALS, 1)
     rough = min([*bins[1:-1:stride], *bins[1 : 4 * stride], *bins[-4 * stride : -1]], key=mismatch)
     best = min(bins[max(rough - stride, 1) : min(rough + stride + 1, n_bins - 1)], key=mismatch)
-    if mismatch(best) > 0.9:
+    if mismatch(best) > _WORST_OPPOSITE:
         raise ValueError("no rotation axis makes opposite rays agree; check the angles")
     if best in (1, n_bins - 2):
         raise ValueError(_AT_THE_END)

@@ -1,130 +1,190 @@
-"""Checking the stated angles and axis against the data. Each check returns a finding or None."""
+"""Checks of the stated geometry. Each proposes another, and asks whether that fits better."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
 
-from ..._checks import Array
 from ..._sinogram import Sinogram
 from ...geometry import FanBeam
 from ...transform import merge_bins
-from .._beam import Beam, from_behind, is_full_turn
+from .._beam import centroid_axis, checked_beam, throw
 from .._remedies import air
 from . import moments
 from .center import find_center
-from .finding import Finding
+from .finding import Finding, Range, Remedy
+from .trial import POOR, SUSPECT, Trial
+
+# All these were chosen by hand, on simulated scans.
+_LOWEST, _SMOOTHED = 0.02, 5  # the air's quantile, and a running median's width; both skip strays
+_EQUAL_SUMS = 0.15  # sums that vary by less than this share could be those of views
+_FADED = 0.7  # a shadow ends below this share of its peak
+_EVEN = 0.1  # steps of angle are even if they differ by less than this share
+_STRETCHES = np.geomspace(0.5, 2, 29)  # multiples of the stated range to try, 5% apart
+_FINE_STRETCHES = np.linspace(0.97, 1.03, 25)  # and of the best of those
+_ODD_RANGE = 1.5  # a range other than a half or a full turn must fit so many times better
+_CLEAR_SHARE, _CLEAR_GAIN = 0.003, 3  # moments clearly miss by this share, and so many times more
+_ROUGH_VIEWS, _ROUGH_BINS = 180, 128  # enough for a first look for the axis
+_AXIS_BINS, _AXIS_IF_SPARSE = 1, 0.25  # an error that matters: bins, plus this times bins per view
+_LEAN_HINT, _LEAN_BINS = 0.6, 0.8  # the same between slices: by centres of mass, by `find_center`
+_EMPTY = 0.2  # a slice shows no axis if it varies by less than this share of the fullest
+_DENSE_VIEWS, _DENSE_STEP = 30, np.deg2rad(4)  # so many views, so close, resemble their neighbours
+_OUTLINE_BINS = 16  # at least when they are made this coarse
 
 
-def moments_fit(views: Array, beam: Beam, deviation: float) -> Finding | None:
-    stated = moments.misfit(views, beam, deviation)
-    if stated is None or stated.excess < max(2 * stated.noise, 0.003):
+def transposed(trial: Trial) -> Finding | None:
+    """Look for bins whose sums agree, as those of views should."""
+    from scipy.ndimage import median_filter
+
+    level = trial.scan.data - np.quantile(trial.views, _LOWEST)
+    rows, columns = (median_filter(level.mean(axis), _SMOOTHED, mode="nearest") for axis in (1, 0))
+    if columns.mean() <= 0 or max(rows[0], rows[-1]) >= _FADED * rows.max():
         return None
-    seen = f"the moments of the views miss the range conditions by {stated.excess:.1%} of the mass"
-    others: list[tuple[Array, Finding]] = []
-    if isinstance(beam, FanBeam):
-        better = f"{seen}, and fit if the fan turns the other way"
-        others.append((-beam.angles, Finding("direction", better, "--reverse-angles")))
-    steps, first = np.diff(beam.angles), np.rad2deg(beam.angles[0])
-    is_even = np.ptp(steps) < 0.1 * np.abs(steps).mean()
-    if is_even:
-        for span in (180, 360, -180, -360)[: 4 if isinstance(beam, FanBeam) else 2]:
-            last = first + span * np.sign(steps[0])
-            for mark, closed in ((":", False), ("..", True)):
-                angles = np.deg2rad(np.linspace(first, last, beam.n_views, endpoint=closed))
-                better = f"{seen}, and fit if the views cover {abs(span)} degrees"
-                others.append(
-                    (angles, Finding("angles", better, f"--angles {first:g}{mark}{last:g}"))
-                )
-    fits = [moments.misfit(views, beam.replace(angles=other), deviation) for other, _ in others]
-    # A later guess must do clearly better than an earlier one.
-    scores = [fit.residual * (1 + 0.02 * k) if fit else np.inf for k, fit in enumerate(fits)]
-    best = fits[int(np.argmin(scores))] if fits else None
-    if best and best.excess < 0.35 * stated.excess and best.excess < 0.2 * best.variation:
-        return others[int(np.argmin(scores))][1]
-    # Wrong angles leave the mass alone. What changes that too, such as hardening, is another fault.
-    if stated.excess <= 2 * stated.mass:
+    across, down = rows.std() / np.abs(rows).mean(), columns.std() / columns.mean()
+    cure = Remedy("axes", "bin,view")
+    if down > min(_EQUAL_SUMS, across) or not trial.is_explained_by(_centred(cure(trial.scan))):
         return None
-    if is_even and (stretch := _better_stretch(views, beam, deviation, stated.excess)):
-        cover = round(float(np.rad2deg(stretch * steps.mean())) * beam.n_views)
-        better = f"{seen}, and fit if the views cover about {abs(cover)} degrees"
-        return Finding("angles", better, f"--angles {first:g}:{first + cover:g}")
-    if stated.excess > max(0.25 * stated.variation, 0.006):
-        return Finding("angles", f"{seen}; check their range and order, and list them in a file")
-    return None
-
-
-def _better_stretch(views: Array, beam: Beam, deviation: float, excess: float) -> float | None:
-    """Return the factor on the angles, from ½ to 2, that removes nearly all the misfit, if any."""
-    from scipy.optimize import minimize_scalar
-
-    every = max(beam.n_views // 120, 1)
-
-    def remaining(stretch: float) -> float:
-        trial = beam.replace(angles=stretch * beam.angles[::every])
-        fit = moments.misfit(views[::every], trial, deviation)
-        return np.hypot(fit.excess, 0.1 * fit.residual) if fit else excess
-
-    best = minimize_scalar(remaining, bounds=(0.5, 2), method="bounded", options={"xatol": 1e-3})
-    return float(best.x) if best.fun < 0.15 * excess and 0.51 < best.x < 1.99 else None
-
-
-def views_in_order(views: Array, beam: Beam, deviation: float) -> Finding | None:
-    """Compare neighbouring views. Unlike the moments, this is not upset by a hardening beam."""
-    if beam.n_views < 30 or np.median(np.diff(beam.angles)) > np.deg2rad(4):
-        return None
-    coarse = merge_bins(Sinogram(views, beam), max(beam.n_bins // 16, 1)).data
-    change, spread = np.diff(coarse, axis=0).std(), (coarse - coarse.mean(axis=0)).std()
-    if change < spread or spread < deviation + 0.005 * np.ptp(views):
-        return None
-    seen = "neighbouring views differ as much as any two; list their angles in a file"
-    return Finding("angles", seen)
-
-
-def fan_direction(views: Array, beam: Beam, deviation: float) -> Finding | None:
-    """Compare opposite rays of a fan, which agree even if the beam hardens."""
-    if not isinstance(beam, FanBeam) or beam.n_views < 60 or not is_full_turn(beam):
-        return None
-    offsets, some = np.arange(beam.n_bins) - beam.center, slice(None, None, beam.n_views // 30)
-    stated, reverse = (
-        np.std(views[some] - from_behind(views, way, way.angles[some], offsets))
-        for way in (beam, beam.replace(angles=-beam.angles))
+    seen = (
+        f"all views should have one sum, but theirs vary by {across:.0%}, and those of the bins "
+        f"by only {down:.0%}"
     )
-    if reverse > 0.5 * stated or stated < 2 * deviation + 0.003 * np.ptp(views):
+    return Finding("transposed", seen, cure=cure)
+
+
+def direction(trial: Trial) -> Finding | None:
+    """Try a fan's other way round. With parallel rays that would only mirror the image."""
+    if not isinstance(trial.beam, FanBeam) or trial.fit.misfit <= SUSPECT:
         return None
-    seen = f"opposite rays agree {stated / reverse:.0f} times better if the fan turns the other way"
-    return Finding("direction", seen, "--reverse-angles")
+    cure = Remedy("reverse-angles")
+    stated, other = _at_best_axis(trial), _centred(cure(trial.scan))
+    if not stated.is_explained_by(other):
+        return None
+    return Finding("direction", f"{_gain(stated, other)} if the fan turns the other way", cure=cure)
 
 
-def axis_in_place(views: Array, beam: Beam) -> Finding | None:
-    scan, factor = Sinogram(views, beam), max(beam.n_bins // 128, 1)
-    every = max(beam.n_views // 180, 1)
-    coarse = merge_bins(Sinogram(views[::every], beam.replace(angles=beam.angles[::every])), factor)
+def angles(trial: Trial) -> Finding | None:
+    """Try the range of angles that suits the moments of the views best."""
+    steps = np.diff(trial.beam.angles)
+    if trial.fit.residual <= SUSPECT or np.ptp(steps) >= _EVEN * np.abs(steps).mean():
+        return None
+    views, is_clear = _likeliest_range(trial)
+    if not is_clear and trial.fit.misfit <= SUSPECT:
+        return None
+    cure = Remedy("angles", views)
+    stated, other = _at_best_axis(trial), _centred(cure(trial.scan))
+    # With few views the fit takes much of a fault for noise, but the moments do not.
+    if not stated.is_explained_by(other) and not (is_clear and stated.is_beaten_by(other)):
+        return None
+    seen = f"{_gain(stated, other)} if the views cover {abs(views.last - views.first):g} degrees"
+    return Finding("angles", seen, cure=cure)
+
+
+def _gain(stated: Trial, other: Trial) -> str:
+    before, after = stated.fit.residual, other.fit.residual
+    return f"what no image explains falls from {before:.1%} to {after:.1%}"
+
+
+def _likeliest_range(trial: Trial) -> tuple[Range, bool]:
+    """Return the range that suits the moments best, and whether it is clearly the better one."""
+    beam = trial.beam
+    degrees = np.rad2deg(beam.angles)
+    first, stated = float(degrees[0]), float(np.diff(degrees).mean()) * beam.n_views
+    some = slice(None, None, max(beam.n_views // _ROUGH_VIEWS, 1))
+
+    def residual(span: float, closed: bool = False) -> float:
+        angles = Range(first, first + span, closed).angles(beam.n_views)
+        return moments.residual(trial.scan.data[some], angles[some], throw(beam))
+
+    ways = (1, -1) if isinstance(beam, FanBeam) else (np.sign(stated),)
+    usual = [(w * span, closed) for w in ways for span in (180, 360) for closed in (False, True)]
+    span, closed = min(usual, key=lambda guess: residual(*guess))
+    # Any other span: first in coarse steps, since the valley can be narrow, and then by degrees.
+    rough = min(stated * _STRETCHES, key=residual)
+    odd = min(np.unique(np.round(rough * _FINE_STRETCHES)), key=residual)
+    if abs(odd) < 360 and _ODD_RANGE * residual(odd) < residual(span, closed):
+        span, closed = odd, False
+    # A short fan has no whole parallel views, and so an infinite residual, which shows nothing.
+    is_clear = max(_CLEAR_SHARE, _CLEAR_GAIN * residual(span, closed)) < residual(stated) < np.inf
+    return Range(first, first + float(span), closed), is_clear
+
+
+def _at_best_axis(trial: Trial) -> Trial:
+    """Return the better of two axes, so that a wrong one is not blamed on the angles."""
+    return min(trial, _centred(trial.scan), key=lambda one: one.fit.residual)
+
+
+def _centred(scan: Sinogram) -> Trial:
+    """Return the scan with the axis that a quick look finds, if it finds one."""
+    beam = checked_beam(scan)
+    every, factor = max(beam.n_views // _ROUGH_VIEWS, 1), max(beam.n_bins // _ROUGH_BINS, 1)
+    thinned = Sinogram(scan.data[::every], beam.replace(angles=beam.angles[::every]))
+    rough = merge_bins(thinned, factor)
     with suppress(ValueError):
-        if factor * abs(find_center(coarse) - coarse.geometry.center) < 1:
-            return None
-        found = find_center(scan)
-        second_opinion = moments.centroid_axis(air.subtract_air(scan).data, beam.angles)[0]
-        agrees = abs(second_opinion - found) < abs(second_opinion - beam.center)
-        # With few views, the search itself is less sure.
-        if agrees and abs(found - beam.center) > 1 + beam.n_bins / beam.n_views / 4:
-            seen = f"the data put it at bin {found:.2f}, and the geometry at {beam.center:g}"
-            return Finding("axis", seen, f"--center {found:.2f}")
-    return None
+        scan = scan.with_center(beam.center + factor * (find_center(rough) - rough.geometry.center))
+    return Trial(scan)
 
 
-def axis_upright(slices: Mapping[int, Array], beam: Beam, fullest: float) -> Finding | None:
-    scans = {k: Sinogram(views, beam) for k, views in slices.items() if views.std() > 0.2 * fullest}
-    if len(scans) < 2:
+def axis(trial: Trial) -> Finding | None:
+    """Compare the axis of the data with the stated one."""
+    beam = trial.beam
+    if abs(_centred(trial.scan).beam.center - beam.center) < _AXIS_BINS:
         return None
-    ends = min(scans), max(scans)
+    try:
+        found = find_center(trial.scan)
+    except ValueError:
+        return None
+    # With few views, the search itself is less sure.
+    if abs(found - beam.center) <= _AXIS_BINS + _AXIS_IF_SPARSE * beam.n_bins / beam.n_views:
+        return None
+    cure = Remedy("center", found)
+    moved = Trial(cure(trial.scan))
+    # The fit is too coarse to be sure of a small error, so the centres of mass must agree then.
+    second_opinion, _ = centroid_axis(air.subtract_air(trial.scan).data, beam.angles)
+    agrees = abs(second_opinion - found) < abs(second_opinion - beam.center)
+    fits = moved.fit.residual < trial.fit.residual and moved.fit.misfit <= POOR
+    if not trial.is_beaten_by(moved) and not (agrees and fits):
+        return None
+    seen = f"the data put it at bin {found:.2f}, and the geometry at {beam.center:g}"
+    return Finding("axis", seen, cure=cure)
+
+
+def tilt(slices: Mapping[int, Trial]) -> Finding | None:
+    """Compare the axes of the lowest and the highest slice that show something."""
+    fullest = max(trial.views.std() for trial in slices.values())
+    shown = [k for k, trial in slices.items() if trial.views.std() > _EMPTY * fullest]
+    if len(shown) < 2:
+        return None
+    ends = low, high = min(shown), max(shown)
     # The centres of mass are quick, and any bias of theirs is much the same in both slices.
-    low, high = (moments.centroid_axis(air.subtract_air(scans[k]).data, beam.angles) for k in ends)
-    with suppress(ValueError):
-        if abs(high[0] - low[0]) > 0.6:
-            bottom, top = (find_center(scans[k]) for k in ends)
-            if abs(top - bottom) > 0.8 and (top - bottom) * (high[0] - low[0]) > 0:
-                seen = f"the axis moves from bin {bottom:.2f} in slice {ends[0]} "
-                seen += f"to bin {top:.2f} in slice {ends[1]}"
-                return Finding("tilt", seen, f"--lean {(top - bottom) / (ends[1] - ends[0]):.4g}")
-    return None
+    angles = slices[low].beam.angles
+    hints = [centroid_axis(air.subtract_air(slices[k].scan).data, angles)[0] for k in ends]
+    if abs(hints[1] - hints[0]) <= _LEAN_HINT:
+        return None
+    try:
+        bottom, top = (find_center(slices[k].scan) for k in ends)
+    except ValueError:
+        return None
+    if (top - bottom) * np.sign(hints[1] - hints[0]) <= _LEAN_BINS:
+        return None
+    seen = f"the axis moves from bin {bottom:.2f} in slice {low} to bin {top:.2f} in slice {high}"
+    return Finding("tilt", seen, cure=Remedy("lean", (top - bottom) / (high - low)))
+
+
+def unexplained(trial: Trial) -> Finding | None:
+    """Report a poor fit that no remedy mends."""
+    if trial.fit.misfit <= POOR:
+        return None
+    seen = f"no image explains {trial.fit.misfit:.1%} of the data"
+    if _is_shuffled(trial):
+        hint = "neighbouring views differ as much as any two; list their angles in a file"
+        return Finding("angles", f"{seen}, and {hint}")
+    hint = "look for views that jitter, a sample that moved, a fan given as parallel, wrong angles"
+    return Finding("misfit", f"{seen}; {hint}, or a beam that hardens")
+
+
+def _is_shuffled(trial: Trial) -> bool:
+    beam = trial.beam
+    if beam.n_views < _DENSE_VIEWS or np.median(np.diff(np.sort(beam.angles))) > _DENSE_STEP:
+        return False
+    outlines = merge_bins(Sinogram(trial.views, beam), max(beam.n_bins // _OUTLINE_BINS, 1)).data
+    return bool(np.diff(outlines, axis=0).std() > (outlines - outlines.mean(axis=0)).std())

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
-from .._remedies.strays import fill_in
+from .._remedies.stripes import fill_in
 
 # All chosen by hand. Narrower views have no ends to judge by.
 _LEAST_BINS = 8

@@ -7,12 +7,37 @@ from ..._checks import Array
 from ..._sinogram import Sinogram
 from .._beam import checked_beam
 
+# All these were chosen by hand, on simulated scans. A pair is an allowance: a share of the data's
+# range, plus a number of deviations of the noise.
+_END_BINS, _END_SHARE = 2, 0.01  # an end is so many bins, or this share of them if that is more
+_ENDS_AGREE = 0.01, 4  # beyond this, only the lower end is air
+_DRIFT = 1.2  # deviations by which the air must vary, for each view to get its own level
+_USUAL_RISE = 0.004, 4  # inwards from a level end, in the median view; stripes make it above 0
+_RARE_RISE, _RARELY = (0.012, 2.5), 0.92  # the same, at this quantile of the views
+_HIGH_END, _MANY_VIEWS = (0.05, 4), 0.05  # an end is cut off if this share of views stop so high
+_SLOPE_SHARE = 12  # the slope at an end is measured over one bin in so many
+_LONGEST_TAIL = 0.7  # detector widths, before it is stretched
+_STRETCHES = 0.3, 2  # the least and the most
+_TAIL_AREA = 0.7  # of height × length: 2/3 for a short tail of a disc, and π/4 for a long one
+_SAME_TAILS = 1e-4  # of their height; well above the rounding of float32
+
+
+def allowance(pair: tuple[float, float], size: float, deviation: float) -> float:
+    """Return a share of some size, plus some deviations of the noise."""
+    share, deviations = pair
+    return share * size + deviations * deviation
+
 
 def subtract_air(sinogram: Sinogram) -> Sinogram:
     """Subtract what the air reads at the ends of the detector, from one scan or a stack.
 
     If that level changes during the scan by more than its noise, each view gets its own. At least
     one end of every view must be air.
+
+    Returns
+    -------
+    Sinogram
+        The same scan, with air that reads 0.
 
     Examples
     --------
@@ -30,7 +55,8 @@ def subtract_air(sinogram: Sinogram) -> Sinogram:
 
 def ends(views: Array, skip: int = 0) -> Array:
     """Return the means of the outermost few bins of each view, or of the next, as two rows."""
-    width = max(min(views.shape[1] // 8, 2), views.shape[1] // 100, 1)
+    n_bins = views.shape[1]
+    width = max(min(n_bins // 8, _END_BINS), int(_END_SHARE * n_bins), 1)
     part = slice(skip * width, (skip + 1) * width)
     return np.array([views[:, part].mean(axis=1), views[:, ::-1][:, part].mean(axis=1)])
 
@@ -38,26 +64,22 @@ def ends(views: Array, skip: int = 0) -> Array:
 def air_level(views: Array, deviation: float) -> Array:
     """Return the air's reading in each view."""
     left, right = ends(views)
-    allowed = 4 * deviation + 0.01 * np.ptp(views)
-    level: Array = np.where(
-        np.abs(left - right) > allowed, np.minimum(left, right), (left + right) / 2
-    )
-    return level if level.std() > 1.2 * deviation else np.full_like(level, np.median(level))
+    agree = np.abs(left - right) <= allowance(_ENDS_AGREE, np.ptp(views), deviation)
+    level: Array = np.where(agree, (left + right) / 2, np.minimum(left, right))
+    return level if level.std() > _DRIFT * deviation else np.full_like(level, np.median(level))
 
 
 def ends_in_air(views: Array, deviation: float) -> Array:
     """Tell for each end of the detector whether it is level, as the side of a shadow is not."""
-    outer, inner, span = ends(views), ends(views, 1), np.ptp(views)
-    rise = np.quantile(inner - outer, [0.5, 0.92], axis=1)
-    # Stripes make neighbouring bins differ a little, even in air.
-    usual = 0.004 * span + 4 * deviation / np.sqrt(len(views))
-    return np.asarray((np.abs(rise[0]) < usual) & (rise[1] < 0.012 * span + 2.5 * deviation))
+    usual, rare = np.quantile(ends(views, 1) - ends(views), [0.5, _RARELY], axis=1)
+    is_level = np.abs(usual) < allowance(_USUAL_RISE, np.ptp(views), deviation / len(views) ** 0.5)
+    return np.asarray(is_level & (rare < allowance(_RARE_RISE, np.ptp(views), deviation)))
 
 
 def cut_off(views: Array, deviation: float) -> Array:
     """Tell for each end whether many views stop there well above zero."""
-    level = 0.05 * np.abs(views).max() + 4 * deviation
-    return np.asarray(np.mean(ends(views) > level, axis=1) > 0.05)
+    is_high = ends(views) > allowance(_HIGH_END, np.abs(views).max(), deviation)
+    return np.asarray(is_high.mean(axis=1) > _MANY_VIEWS)
 
 
 def extend_views(sinogram: Sinogram) -> Sinogram:
@@ -67,6 +89,11 @@ def extend_views(sinogram: Sinogram) -> Sinogram:
     length gives every view the same mass. They are a guess: the bright rim goes, but the level of
     the densities remains uncertain, and only the first field of view is worth looking at.
 
+    Returns
+    -------
+    Sinogram
+        The scan on a detector of three times as many bins.
+
     Examples
     --------
     >>> wide = rl.phantoms.disc(40).sinogram(rl.ParallelBeam(rl.geometry.even_angles(90), 51))
@@ -75,30 +102,37 @@ def extend_views(sinogram: Sinogram) -> Sinogram:
     """
     beam = checked_beam(sinogram)
     n = beam.n_bins
-    reach, beyond = np.array([beam.center, n - 1 - beam.center]).clip(1), np.arange(1, n + 1)
+    reach = np.array([beam.center, n - 1 - beam.center]).clip(1)  # from the axis to each end
 
     def extend(views: Array) -> Array:
         heights = np.maximum([views[:, 0], views[:, -1]], 0)
-        profile, inward = views.mean(axis=0, dtype=float), min(max(n // 12, 1), n - 1)
-        outer, inner = profile[[0, -1]].clip(0), profile[[inward, -1 - inward]]
-        # The square of a disc's view is a parabola, which these two points fix.
-        fall = np.maximum(inner**2 - outer**2, 1e-9 * np.abs(profile).max() ** 2 + 1e-300)
-        radius = np.sqrt(reach**2 + outer**2 * np.abs(reach**2 - (reach - inward) ** 2) / fall)
-        typical = np.minimum(radius - reach, 0.7 * n)
-        tails, masses = 0.7 * typical @ heights, views.sum(axis=1)
+        typical = np.minimum(_disc_radii(views, reach) - reach, _LONGEST_TAIL * n)
+        # Stretch each view's tails, so that all views have the same mass.
+        masses = views.sum(axis=1)
+        tails = _TAIL_AREA * typical @ heights
         lacking = np.median(masses + tails) - masses
-        stretch = np.clip(lacking / np.where(tails > 0, tails, 1), 0.3, 2)
-        lengths = np.clip(typical[:, None] * stretch, 1, n)[..., None]
-        s = reach[:, None, None]
-        left, right = heights[..., None] * np.sqrt(
-            np.maximum((lengths - beyond) * (2 * s + lengths + beyond), 0)
-            / (2 * s + lengths)
-            / lengths
-        )
+        stretch = np.clip(lacking / np.where(tails > 0, tails, 1), *_STRETCHES)
+        lengths = np.clip(typical[:, None] * stretch, 1, n)
+        # The view of a disc of radius ρ falls as √(ρ² − s²). The axes are [end, view, bin].
+        end = reach[:, None, None]
+        radius, s = end + lengths[..., None], end + np.arange(1, n + 1)
+        fall = np.maximum(radius**2 - s**2, 0) / (radius**2 - end**2)
+        left, right = heights[..., None] * np.sqrt(fall)
         return np.hstack([left[:, ::-1], views, right])
 
     wider = beam.replace(n_bins=3 * n, center=beam.center + n)
     return Sinogram(_layout.each_slice(extend, sinogram.data, 2, wider.shape), wider)
+
+
+def _disc_radii(views: Array, reach: Array) -> Array:
+    """Return for each end the radius of the disc whose view ends as the mean view does."""
+    profile = views.mean(axis=0, dtype=float)
+    inward = min(max(len(profile) // _SLOPE_SHARE, 1), len(profile) - 1)
+    outer, inner = profile[[0, -1]].clip(0), profile[[inward, -1 - inward]]
+    # The square of a disc's view is a parabola, which these two points fix. A level end has none.
+    fall = np.maximum(inner**2 - outer**2, 1e-9 * np.abs(profile).max() ** 2 + 1e-300)
+    run = np.abs(reach**2 - (reach - inward) ** 2)
+    return np.asarray(np.sqrt(reach**2 + outer**2 * run / fall))
 
 
 def before_extension(sinogram: Sinogram) -> Sinogram | None:
@@ -111,4 +145,4 @@ def before_extension(sinogram: Sinogram) -> Sinogram | None:
     miss = np.abs(extend_views(middle).data - sinogram.data).max()
     # A small object in the middle of a wide detector has no tails, and needs none.
     tails = np.abs(sinogram.data[..., [n - 1, -n]]).max()
-    return middle if miss < 1e-4 * tails else None
+    return middle if miss < _SAME_TAILS * tails else None

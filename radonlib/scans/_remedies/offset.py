@@ -20,6 +20,11 @@ def straighten(sinogram: Sinogram, lean: float, middle: float | None = None) -> 
     middle : float, optional
         The slice that stays in place. By default, the middle one.
 
+    Returns
+    -------
+    Sinogram
+        The stack, with the axis of that slice in every slice.
+
     Notes
     -----
     A leaning detector also mixes the slices, by the lean times half its width. That is not undone,
@@ -43,11 +48,22 @@ def straighten(sinogram: Sinogram, lean: float, middle: float | None = None) -> 
     return sinogram.replace(data=np.array(shifted))
 
 
+def straighten_slice(scan: Sinogram, lean: float, index: int, n_slices: int) -> Sinogram:
+    """Do to one slice what `straighten` would do to it in its stack."""
+    alone = scan.replace(data=scan.data[None])
+    return scan.replace(data=straighten(alone, lean, (n_slices - 1) / 2 - index).data[0])
+
+
 def join_halves(sinogram: Sinogram) -> Sinogram:
     """Widen a full turn whose axis is near one end of the detector, to reach as far on both sides.
 
     The rays beyond the near end were measured half a turn later, from behind. Where both
     measurements exist they are blended smoothly, so that no seam draws a ring.
+
+    Returns
+    -------
+    Sinogram
+        The scan on a wider detector, with the axis in its middle bin.
 
     Examples
     --------
@@ -62,14 +78,16 @@ def join_halves(sinogram: Sinogram) -> Sinogram:
     near, far = sorted([beam.center, beam.n_bins - 1 - beam.center])
     if near < 0:
         raise ValueError(f"center is {beam.center:g}, off the detector, so the halves do not meet")
-    extra, low_side = int(far - near), beam.center == near
-    wide = beam.replace(n_bins=beam.n_bins + extra, center=beam.center + extra * low_side)
+    extra = int(far - near)
+    before, after = (extra, 0) if beam.center == near else (0, extra)
+    wide = beam.replace(n_bins=beam.n_bins + extra, center=beam.center + before)
     offsets = np.arange(wide.n_bins) - wide.center
-    outwards = offsets * (1 if low_side else -1) / max(near, 0.5)
+    # This runs from −1 at the near end of the detector to 1 at its mirror image.
+    outwards = offsets * (1 if beam.center == near else -1) / max(near, 0.5)
     own_share = 0.5 + 0.5 * np.sin(np.pi / 2 * outwards.clip(-1, 1))
 
     def join(views: Array) -> Array:
-        own = np.pad(views, ((0, 0), (extra * low_side, extra * (not low_side))))
+        own = np.pad(views, ((0, 0), (before, after)))
         other = from_behind(views, beam, beam.angles, offsets)
         return np.asarray(own_share * own + (1 - own_share) * other)
 

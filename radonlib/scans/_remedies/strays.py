@@ -6,6 +6,22 @@ from ... import _layout
 from ..._checks import Array
 from ..._sinogram import Sinogram
 from .._beam import Beam, checked_beam
+from .stripes import WIDTH, dead_bins, fill_in, has_twin
+
+# All these were chosen by hand, on simulated scans. First, for the masses of the views:
+_LEAST_VIEWS, _VIEWS_FOR_WAVES = 8, 24  # to judge any of them; to fit a slow change
+_REFITS, _FITTED = 3, 4  # that fit leaves out what misses by over so many median misses
+_FAR_MISSES, _FAR_SHARE = 12, 0.15  # a bad one is off by so many, and by this share of the mass
+_JUMP_STEPS, _JUMP_SHARE = 8, 0.03  # it jumps there, by so many median steps plus this share
+_MOST_BAD = 0.4  # of the views
+_FEW_BINS, _BROAD = 0.05, 0.3  # this share of its change lies outside the bins that change most
+_ONE_WAY = 0.75  # and the net change is this share of the whole
+# For single readings. A share is of the range of the data.
+_LEAST_BINS = 8
+_LEVELS, _SPIKE_NOISE = 8, 3.5  # a spike is so many median second differences, at its own level
+_SPIKE_SHARE = 0.1  # and at least this share
+_SUDDEN, _NEW_SHARE = 3, 0.15  # times the spikes of the next views; above their readings
+_STUCK_VIEWS, _STUCK_SPREAD = 0.6, 0.2  # it is a spike in so many views, and varies so little of it
 
 
 def remove_outliers(sinogram: Sinogram) -> Sinogram:
@@ -14,6 +30,11 @@ def remove_outliers(sinogram: Sinogram) -> Sinogram:
     An outlier stands out from the bins beside it, by far more than the noise and by a tenth of the
     data's range. A thin wire does that too, but it is also there in the views before and after,
     and is kept.
+
+    Returns
+    -------
+    Sinogram
+        The same scan, with only those readings changed.
 
     Examples
     --------
@@ -26,9 +47,8 @@ def remove_outliers(sinogram: Sinogram) -> Sinogram:
     order = np.argsort(beam.angles)
 
     def correct(views: Array) -> Array:
-        ordered = views[order]
-        excess, stuck = outliers(ordered, beam)
-        return fill_in(ordered, (excess != 0) | stuck)[np.argsort(order)]
+        bad = _outliers(views[order], beam.replace(angles=beam.angles[order]))
+        return fill_in(views, bad[np.argsort(order)])
 
     return sinogram.replace(data=_layout.each_slice(correct, sinogram.data, 2, beam.shape))
 
@@ -38,6 +58,11 @@ def repair_views(sinogram: Sinogram) -> Sinogram:
 
     A view is bad if its sum is far from the others'. After a long run of them the blend is a poor
     guess, and the edges that those views would have shown stay blurred.
+
+    Returns
+    -------
+    Sinogram
+        The same scan, with only those views changed.
 
     Examples
     --------
@@ -50,84 +75,81 @@ def repair_views(sinogram: Sinogram) -> Sinogram:
     order = np.argsort(beam.angles)
 
     def correct(views: Array) -> Array:
-        ordered = views[order]
-        bad = np.broadcast_to(bad_views(ordered, beam.angles[order]), ordered.T.shape)
-        return np.asarray(fill_in(ordered.T, bad).T[np.argsort(order)])
+        bad = _bad_views(views[order], beam.angles[order])
+        return _blended(views[order], bad)[np.argsort(order)]
 
     return sinogram.replace(data=_layout.each_slice(correct, sinogram.data, 2, beam.shape))
 
 
-def fill_in(values: Array, bad: Array) -> Array:
-    """Return a copy with the bad entries interpolated along the last axis, where any is good."""
-    result, places = np.array(values), np.arange(values.shape[-1])
-    for index in map(tuple, np.argwhere(bad.any(axis=-1) & ~bad.all(axis=-1))):
-        row, gaps = result[index], bad[index]
-        row[gaps] = np.interp(places[gaps], places[~gaps], row[~gaps])
-    return result
+def _blended(views: Array, bad: Array) -> Array:
+    return fill_in(views.T, np.broadcast_to(bad, views.T.shape)).T
 
 
-def bad_views(views: Array, angles: Array) -> Array:
+def _bad_views(views: Array, angles: Array) -> Array:
     """Tell which views, in order of angle, have a mass that jumps away from the others'."""
-    mass = views.mean(axis=1, dtype=float)
-    if len(mass) < 8:
-        return np.zeros(len(mass), bool)
+    mass, none = views.mean(axis=1, dtype=float), np.zeros(len(views), bool)
+    if len(mass) < _LEAST_VIEWS:
+        return none
     # In a fan, or with a wide or hardening sample, the mass varies slowly.
-    phases = np.outer(angles, [1, 2] if len(mass) > 24 else [])
-    waves, miss = np.c_[np.ones(len(mass)), np.cos(phases), np.sin(phases)], mass - np.median(mass)
-    for _ in range(3):
-        good = np.abs(miss) <= 4 * np.median(np.abs(miss)) + 1e-9 * np.abs(mass).max()
+    phases = np.outer(angles, [1, 2] if len(mass) > _VIEWS_FOR_WAVES else [])
+    waves = np.c_[np.ones(len(mass)), np.cos(phases), np.sin(phases)]
+    miss, rounding = np.abs(mass - np.median(mass)), 1e-9 * np.abs(mass).max()
+    for _ in range(_REFITS):
+        good = miss <= _FITTED * np.median(miss) + rounding
         smooth = waves @ np.linalg.lstsq(waves[good], mass[good], rcond=1e-3)[0]
-        miss = mass - smooth.clip(mass[good].min(), mass[good].max())
+        miss = np.abs(mass - smooth.clip(mass[good].min(), mass[good].max()))
     size = np.abs(views[good]).mean()
-    bad: Array = np.abs(miss) > max(12 * np.median(np.abs(miss)), 0.15 * size)
+    bad = miss > max(_FAR_MISSES * np.median(miss), _FAR_SHARE * size)
     steps = np.abs(np.diff(mass))
-    sudden = steps[np.diff(bad)].max(initial=0) > 8 * np.median(steps) + 0.03 * size
-    if not sudden or bad.mean() > 0.4:
-        return np.zeros_like(bad)
-    # Stray readings change the mass too, but in few bins. A thin plate seen edge-on, in a beam
-    # that hardens, gains in some bins what it loses in others.
-    change = views - fill_in(views.T, np.broadcast_to(bad, views.T.shape)).T
+    jump = steps[np.diff(bad)].max(initial=0)
+    if jump <= _JUMP_STEPS * np.median(steps) + _JUMP_SHARE * size or bad.mean() > _MOST_BAD:
+        return none
+    change = views - _blended(views, bad)
     sizes = np.sort(np.abs(change), axis=1)
-    is_broad = sizes[:, : -max(views.shape[1] // 20, 2)].sum(axis=1) > 0.3 * sizes.sum(axis=1)
-    return np.asarray(bad & is_broad & (np.abs(change.sum(axis=1)) > 0.75 * sizes.sum(axis=1)))
+    # Stray readings change the mass too, but in few bins.
+    few = max(int(_FEW_BINS * views.shape[1]), 2)
+    is_broad = sizes[:, :-few].sum(axis=1) > _BROAD * sizes.sum(axis=1)
+    # A thin plate seen edge-on, in a beam that hardens, gains in some bins what it loses in others.
+    is_one_way = np.abs(change.sum(axis=1)) > _ONE_WAY * sizes.sum(axis=1)
+    return np.asarray(bad & is_broad & is_one_way)
 
 
-def outliers(views: Array, beam: Beam) -> tuple[Array, Array]:
-    """Return the excess of each stray reading, and which bins are stuck, for views in order."""
+def _outliers(views: Array, beam: Beam) -> Array:
+    """Tell which readings are stray or stuck, for views in order of angle."""
     from scipy.ndimage import label, maximum_filter1d
 
-    n_views, n_bins = views.shape
-    if n_views < 3 or n_bins < 8:
-        return np.zeros(views.shape), np.zeros(n_bins, bool)
+    if beam.n_views < 3 or beam.n_bins < _LEAST_BINS:
+        return np.zeros(views.shape, bool)
     padded = np.pad(views.astype(float), ((0, 0), (2, 2)), mode="reflect")
-    usual = np.sort(np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1))[..., 2]
+    usual = np.sort(np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1))[..., 2]  # median
     excess, span = views - usual, np.ptp(usual) or np.ptp(views) or 1
     # Photon noise grows with the line integral, so each level has its own limit.
     rough = np.abs(padded[:, 1:-3] + padded[:, 3:-1] - 2 * views)
-    levels = (7.999 * (usual - usual.min()) / span).astype(int)
-    limits = [3.5 * np.median(rough[levels == k]) if k in levels else 0 for k in range(8)]
-    is_spike = np.abs(excess) > np.maximum(np.take(limits, levels), 0.1 * span)
+    levels = np.minimum(_LEVELS * (usual - usual.min()) / span, _LEVELS - 1).astype(int)
+    noise = [np.median(rough[levels == k]) if k in levels else 0 for k in range(_LEVELS)]
+    limit = np.maximum(_SPIKE_NOISE * np.take(noise, levels), _SPIKE_SHARE * span)
+    is_spike = np.abs(excess) > limit
 
     # No point of the object moves farther than this from one view to the next.
-    moves = int(np.median(np.diff(np.sort(beam.angles))) * n_bins / 2) + 2
+    moves = int(np.median(np.diff(beam.angles)) * beam.n_bins / 2) + 2
 
     def nearby(values: Array) -> Array:
         """Return the most within reach, in whichever of the two next views has less."""
         most = np.pad(maximum_filter1d(values, 2 * moves + 1), ((1, 1), (0, 0)), mode="reflect")
         return np.asarray(np.minimum(most[:-2], most[2:]))
 
-    stray = np.zeros(views.shape, bool)
+    stray = is_spike & (views < usual.min() - _SPIKE_SHARE * span)  # less than air
     # A ray that grazes a dense shell is a spike too, but rays near it read almost as much.
-    for signed, is_new in ((excess, views > nearby(views) + 0.15 * span), (-excess, True)):
+    is_new_height = views > nearby(views) + _NEW_SHARE * span
+    for signed, is_new in ((excess, is_new_height), (-excess, True)):
         spikes = is_spike & (signed > 0)
-        sudden = spikes & (signed > 3 * nearby(signed)) & is_new
+        sudden = spikes & (signed > _SUDDEN * nearby(signed)) & is_new
         # A bin that is dead for a while makes an upright run, which begins and ends suddenly.
         runs = label(spikes, [[0, 1, 0]] * 3)[0]
         stray |= spikes & np.isin(runs, runs[sudden])
-    stray |= is_spike & (views < usual.min() - 0.1 * span)
-    stuck = np.abs(np.mean(is_spike * np.sign(excess), axis=0)) > 0.6
-    stuck &= np.ptp(views, axis=0) <= 0.2 * np.abs(excess).mean(axis=0)
+
+    is_stuck = np.abs(np.mean(is_spike * np.sign(excess), axis=0)) > _STUCK_VIEWS
+    is_stuck &= np.ptp(views, axis=0) <= _STUCK_SPREAD * np.abs(excess).mean(axis=0)
     # A wire on the axis, or a pipe round it, stays in its bins too.
-    bins = np.arange(n_bins)
-    twins = np.interp(2 * beam.center - bins, bins, maximum_filter1d(stuck, 3), 0, 0)
-    return excess * stray, stuck & (twins == 0)
+    is_stuck &= dead_bins(views, WIDTH) | ~has_twin(excess.mean(axis=0), views, beam)
+    return np.asarray(stray | is_stuck)
