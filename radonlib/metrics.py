@@ -18,6 +18,11 @@ _SSIM_K2 = 0.03
 def relative_error(image: ArrayLike, truth: ArrayLike) -> float:
     """Return the relative L² error, ‖image − truth‖ / ‖truth‖.
 
+    Returns
+    -------
+    float
+        A fraction: 0 for the truth itself, and 1 for an empty image.
+
     Examples
     --------
     >>> rl.metrics.relative_error([3, 5], [3, 4])
@@ -28,19 +33,37 @@ def relative_error(image: ArrayLike, truth: ArrayLike) -> float:
 
 
 def max_error(image: ArrayLike, truth: ArrayLike) -> float:
-    """Return the relative L∞ error: the largest miss over the truth's largest magnitude."""
+    """Return the relative L∞ error: the largest miss over the truth's largest magnitude.
+
+    Returns
+    -------
+    float
+        A fraction: 0 for the truth itself, and 1 for an empty image.
+    """
     a, b = _pair(image, truth)
     return _relative(np.abs(a - b).max(), np.abs(b).max())
 
 
 def mse(image: ArrayLike, truth: ArrayLike) -> float:
-    """Return the mean squared error."""
+    """Return the mean squared error.
+
+    Returns
+    -------
+    float
+        In the square of the unit of density.
+    """
     a, b = _pair(image, truth)
     return float(np.mean((a - b) ** 2))
 
 
 def psnr(image: ArrayLike, truth: ArrayLike, *, peak: float = 1.0) -> float:
-    """Return the peak signal-to-noise ratio in decibels, 10 log₁₀(peak² / MSE)."""
+    """Return the peak signal-to-noise ratio in decibels, 10 log₁₀(peak² / MSE).
+
+    Returns
+    -------
+    float
+        Higher is better. It is infinite for the truth itself.
+    """
     peak = _checks.positive("peak", peak)
     error = mse(image, truth)
     return float(10 * np.log10(peak**2 / error)) if error else np.inf
@@ -48,6 +71,11 @@ def psnr(image: ArrayLike, truth: ArrayLike, *, peak: float = 1.0) -> float:
 
 def ssim(image: ArrayLike, truth: ArrayLike, *, peak: float = 1.0) -> float:
     r"""Return the structural similarity, with the whole image as its one window.
+
+    Returns
+    -------
+    float
+        From −1 to 1, which is for the truth itself.
 
     Notes
     -----
@@ -71,6 +99,11 @@ def ssim(image: ArrayLike, truth: ArrayLike, *, peak: float = 1.0) -> float:
 def overshoot(image: ArrayLike, truth: ArrayLike) -> float:
     """Return how far the image leaves the range of the truth's values, above or below.
 
+    Returns
+    -------
+    float
+        In the unit of density. It is 0 if the image stays within the range.
+
     Examples
     --------
     >>> rl.metrics.overshoot([-0.25, 1.1], [0, 1])
@@ -81,13 +114,24 @@ def overshoot(image: ArrayLike, truth: ArrayLike) -> float:
 
 
 def segment(image: ArrayLike) -> Array:
-    """Return True where an image is above Otsu's threshold. Negative values count as zero."""
+    """Return True where an image is above Otsu's threshold. Negative values count as zero.
+
+    Returns
+    -------
+    ndarray of bool
+        With the image's shape.
+    """
     values = np.maximum(_checks.real_array("image", image), 0)
     return np.asarray(values > _otsu_threshold(values))
 
 
 def matthews(image: ArrayLike, truth: ArrayLike) -> float:
     """Return the Matthews correlation of two segmentations: 1 if equal, 0 for a blind guess.
+
+    Returns
+    -------
+    float
+        From −1 to 1. It is 0 if either segmentation is constant.
 
     Examples
     --------

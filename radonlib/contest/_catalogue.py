@@ -57,6 +57,11 @@ def problem(name: str, seed: int = 0) -> Problem:
     seed : int
         Each seed gives other objects and other noise. It has no effect on "Measured".
 
+    Returns
+    -------
+    Problem
+        Its first scan is for tuning, and the other three are the test.
+
     Examples
     --------
     >>> rl.contest.problem("18 views").scans[0].data.shape
@@ -72,6 +77,11 @@ def random_object(seed: Seed = None, squeeze: float = 1.0) -> phantoms.Phantom:
     """Return an ellipse of radius 24 to 29 and density 1/2, with nine sharp or soft details.
 
     `squeeze` multiplies one axis of the ellipse, and leaves the details where they are.
+
+    Returns
+    -------
+    Phantom
+        In 2-D. The same seed gives the same object.
 
     Examples
     --------

@@ -98,7 +98,13 @@ class Problem(Value):
         )
 
     def error(self, image: ArrayLike, index: int) -> float:
-        """Return the relative L² error, in the region, of an image made from ``scans[index]``."""
+        """Return the relative L² error, in the region, of an image made from ``scans[index]``.
+
+        Returns
+        -------
+        float
+            A fraction: 0 for the truth itself, and 1 for an empty image.
+        """
         pixels = _checks.real_array("image", image)
         if pixels.shape != self.grid.shape:
             raise ValueError(f"image has shape {pixels.shape}, but the grid has {self.grid.shape}")

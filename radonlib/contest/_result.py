@@ -79,6 +79,11 @@ class Result:
             By default, the first.
         index : int
             Which of the test scans to show.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            At the end of a cell it shows itself.
         """
         from ..notebook import images
 

@@ -36,6 +36,11 @@ def run(
     progress : bool
         Show a progress bar, once the run has taken a few seconds.
 
+    Returns
+    -------
+    Result
+        The errors, images and chosen parameters, for each problem and method.
+
     Warns
     -----
     Caution

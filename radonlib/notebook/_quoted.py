@@ -28,6 +28,11 @@ def quoted(
     tolerance : float
         The share of a quoted number by which another run may differ from it.
 
+    Returns
+    -------
+    dict of ndarray
+        The `values`, under the same keys.
+
     Notes
     -----
     `recompute` is called only if the environment variable ``RADONLIB_RECOMPUTE`` is 1, as under

@@ -33,6 +33,11 @@ def table(
 def listed(values: ArrayLike, spec: str = ".3f") -> str:
     """Return numbers in one format, separated by commas.
 
+    Returns
+    -------
+    str
+        Plain text, for a sentence or a claim.
+
     Examples
     --------
     >>> from radonlib.notebook import listed

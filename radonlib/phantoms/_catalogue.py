@@ -26,6 +26,11 @@ _SHEPP_LOGAN = (
 def disc(radius: float = 1.0, center: ArrayLike = (0, 0), *, density: float = 1.0) -> Phantom:
     """Return a uniform disc.
 
+    Returns
+    -------
+    Phantom
+        In 2-D.
+
     Examples
     --------
     >>> rl.phantoms.disc(5).radon(0, [0, 3, 6])
@@ -37,7 +42,13 @@ def disc(radius: float = 1.0, center: ArrayLike = (0, 0), *, density: float = 1.
 def ellipse(
     semi_axes: ArrayLike, center: ArrayLike = (0, 0), *, angle: float = 0.0, density: float = 1.0
 ) -> Phantom:
-    """Return a uniform ellipse with semi-axes along (x, y), turned about its centre by `angle`."""
+    """Return a uniform ellipse with semi-axes along (x, y), turned about its centre by `angle`.
+
+    Returns
+    -------
+    Phantom
+        In 2-D.
+    """
     return _place(Ball, _lengths("semi_axes", semi_axes, 2), center, density, angle)
 
 
@@ -47,6 +58,11 @@ def rectangle(
     """Return a uniform rectangle with full sides along (x, y), turned about its centre by `angle`.
 
     One number gives a square.
+
+    Returns
+    -------
+    Phantom
+        In 2-D.
     """
     return _place(Cube, _lengths("sides", sides, 2) / 2, center, density, angle)
 
@@ -55,6 +71,11 @@ def gaussian(sigma: ArrayLike, center: ArrayLike = (0, 0), *, density: float = 1
     """Return ``density * exp(-|x - center|**2 / (2 * sigma**2))``.
 
     It is 3-D if `center` has three coordinates. `sigma` is one number, or one for each axis.
+
+    Returns
+    -------
+    Phantom
+        Smooth, and not cut off at any radius.
     """
     ndim = 3 if np.size(center) == 3 else 2
     return _place(Gaussian, _lengths("sigma", sigma, ndim), center, density)
@@ -67,6 +88,11 @@ def dome(
 
     It is 3-D if `center` has three coordinates. A power of 0 has a jump at the rim, 1/2 a square
     root, and 1 a kink.
+
+    Returns
+    -------
+    Phantom
+        Zero outside the radius.
 
     Examples
     --------
@@ -83,12 +109,24 @@ def dome(
 def ball(
     radius: ArrayLike = 1.0, center: ArrayLike = (0, 0, 0), *, density: float = 1.0
 ) -> Phantom:
-    """Return a uniform ball. Three radii, along (x, y, z), give an ellipsoid."""
+    """Return a uniform ball. Three radii, along (x, y, z), give an ellipsoid.
+
+    Returns
+    -------
+    Phantom
+        In 3-D.
+    """
     return _place(Ball, _lengths("radius", radius, 3), center, density)
 
 
 def box(sides: ArrayLike, center: ArrayLike = (0, 0, 0), *, density: float = 1.0) -> Phantom:
-    """Return a uniform box with full sides along (x, y, z). One number gives a cube."""
+    """Return a uniform box with full sides along (x, y, z). One number gives a cube.
+
+    Returns
+    -------
+    Phantom
+        In 3-D.
+    """
     return _place(Cube, _lengths("sides", sides, 3) / 2, center, density)
 
 
@@ -102,6 +140,11 @@ def shepp_logan(radius: float = 1.0, *, modified: bool = True) -> Phantom:
     modified : bool
         Use the high-contrast densities, from 0 to 1. The original ones go up to 2, and differ by
         only 1% within the brain.
+
+    Returns
+    -------
+    Phantom
+        In 2-D, centred on the origin.
 
     Examples
     --------

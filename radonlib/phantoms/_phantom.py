@@ -69,16 +69,34 @@ class Phantom:
         return self + -other
 
     def shifted(self, offset: ArrayLike) -> "Phantom":
-        """Return the phantom moved by (x, y) or (x, y, z)."""
+        """Return the phantom moved by (x, y) or (x, y, z).
+
+        Returns
+        -------
+        Phantom
+            A new one; this one is unchanged.
+        """
         offset = _checks.coordinates("offset", offset, self.ndim)
         return Phantom(replace(shape, center=shape.center + offset) for shape in self._shapes)
 
     def scaled(self, factor: float) -> "Phantom":
-        """Return the phantom enlarged about the origin, with the same densities."""
+        """Return the phantom enlarged about the origin, with the same densities.
+
+        Returns
+        -------
+        Phantom
+            A new one; this one is unchanged.
+        """
         return self.transformed(_checks.positive("factor", factor) * np.eye(self.ndim))
 
     def rotated(self, angle: float, axis: ArrayLike = (0, 0, 1)) -> "Phantom":
-        """Return the phantom turned anticlockwise about the origin, or in 3-D about `axis`."""
+        """Return the phantom turned anticlockwise about the origin, or in 3-D about `axis`.
+
+        Returns
+        -------
+        Phantom
+            A new one; this one is unchanged.
+        """
         angle = _checks.finite("angle", angle)
         axis = _checks.coordinates("axis", axis, 3)
         if not axis.any() or (self.ndim == 2 and axis[:2].any()):
@@ -88,7 +106,13 @@ class Phantom:
         return self.transformed(turn[: self.ndim, : self.ndim])
 
     def transformed(self, matrix: ArrayLike) -> "Phantom":
-        """Return the phantom with each point x moved to ``matrix @ x``; a shear, for example."""
+        """Return the phantom with each point x moved to ``matrix @ x``; a shear, for example.
+
+        Returns
+        -------
+        Phantom
+            A new one; this one is unchanged.
+        """
         array = _checks.real_array("matrix", matrix)
         if array.shape != (self.ndim, self.ndim) or np.linalg.matrix_rank(array) < self.ndim:
             raise ValueError(f"matrix must be invertible and {self.ndim} by {self.ndim}")
@@ -98,7 +122,13 @@ class Phantom:
         )
 
     def __call__(self, xy: ArrayLike) -> Array:
-        """Return the density at points of shape ``(..., ndim)``."""
+        """Return the density at points of shape ``(..., ndim)``.
+
+        Returns
+        -------
+        ndarray
+            With the shape of `xy`, less its last axis.
+        """
         points = np.atleast_1d(_checks.real_array("xy", xy))
         self._check_ndim("xy", points.shape[-1])
         return np.asarray(sum(shape.values(points) for shape in self._shapes))
@@ -112,6 +142,11 @@ class Phantom:
             Where to draw it. Points are always sampled exactly.
         average : bool
             Average 4 samples along each side of a pixel. Otherwise take the value at its centre.
+
+        Returns
+        -------
+        ndarray
+            The density, with the grid's shape.
         """
         if not isinstance(grid, Grid | Points):
             raise TypeError(f"grid must be a Grid or Points, not {type(grid).__name__}")
@@ -125,7 +160,13 @@ class Phantom:
         return np.asarray(total / n**self.ndim)
 
     def radon(self, theta: ArrayLike, s: ArrayLike) -> Array:
-        """Return the integrals over the lines x cos θ + y sin θ = s. The arguments broadcast."""
+        """Return the integrals over the lines x cos θ + y sin θ = s. The arguments broadcast.
+
+        Returns
+        -------
+        ndarray
+            With the shape to which `theta` and `s` broadcast.
+        """
         self._check_ndim("a line", 2)
         angles = _checks.real_array("theta", theta).astype(float)
         normals = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
@@ -141,6 +182,11 @@ class Phantom:
         average : bool
             Average over the width of each bin, as a detector does: in closed form, or for a fan
             by 16-point Gauss quadrature. Otherwise take the value at the bin's centre.
+
+        Returns
+        -------
+        Sinogram
+            The integrals as ``data[view, bin]``, with the geometry.
         """
         check_geometry(geometry)
         self._check_ndim("the geometry", geometry.ndim)
