@@ -46,7 +46,13 @@ class Explained(Exception):
         self.option = next((part.name for part in parts if isinstance(part, Option)), None)
 
     def spelt(self, spell: Callable[[Option], str]) -> str:
-        """Return the message, with each option written by a function of the caller's."""
+        """Return the message, with each option written by a function of the caller's.
+
+        Returns
+        -------
+        str
+            The other parts of the message are unchanged.
+        """
         return "".join(spell(part) if isinstance(part, Option) else part for part in self.parts)
 
 

@@ -114,8 +114,8 @@ def binary(
     -----
     With A the matrix of `project`, and a cubic P that turns a reading into a length, this lowers
 
-    .. math:: \tfrac12 \|Af - P(g)\|_W^2 + \lambda \sum |\nabla f| + \mu \sum f (1 - f)
-              + \tfrac\kappa2 \|G(f - \bar f)\|^2
+    .. math:: &\tfrac12 \|Af - P(g)\|_W^2 + \lambda \sum |\nabla f| \\
+              &\quad + \mu \sum f (1 - f) + \tfrac\kappa2 \|G(f - \bar f)\|^2
 
     by projected gradient steps with momentum. W is a ramp filter and G the blur. μ rises from 0
     during the run, and P is refitted. The sum is not convex, so the result is a local minimum. With

@@ -45,9 +45,9 @@ class Problem(Value):
     -----
     These are Theorem 2.2 and Corollary 2.3 of Bagramyan, who has M = 1 and writes σ for ω:
 
-    .. math:: \beta = \frac{2\alpha}{2\alpha + d - 1}, \qquad
-              \omega_* = \left( (2\pi)^{d-1} M^2 / \delta^2 \right)^{1/(2\alpha + d - 1)}, \qquad
-              E = M \omega_*^{-\alpha} .
+    .. math:: \beta &= \frac{2\alpha}{2\alpha + d - 1}, \\
+              \omega_* &= \left( (2\pi)^{d-1} M^2 / \delta^2 \right)^{1/(2\alpha + d - 1)}, \\
+              E &= M \omega_*^{-\alpha} .
 
     The errors are attained if the data's norm counts each line once. In L²(Z), which counts it
     twice, they are valid but cautious; there, pass δ/√2 for the sharp ones.

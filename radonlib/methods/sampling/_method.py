@@ -73,7 +73,7 @@ def dsm(
     -----
     With the probe η, each view is filtered by :math:`K = |\omega|^{2\gamma} \hat\eta(\omega)`, and
 
-    .. math:: I(z) = \frac{R^*(K g)(z)}{n(z)}, \qquad n(z) = R^*(K R 1_\Omega)(z) .
+    .. math:: I(z) &= \frac{R^*(K g)(z)}{n(z)}, \\ n(z) &= R^*(K R 1_\Omega)(z) .
 
     So a constant on Ω comes back exactly, if the detector covers Ω. Other objects have a bias,
     unless γ = (d − 1)/2. n(z) is kept for the last few settings. Where it is below a tenth of its
