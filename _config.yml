@@ -33,7 +33,11 @@ sphinx:
     figures: book/_ext
     folds: book/_ext
     downloads: book/_ext
+    implementations: book/_ext
     only_pages: book/_ext
+    passages: book/_ext
+    print_order: book/_ext
+    print_solutions: book/_ext
     printed: book/_ext
     static_site: book/_ext
     subjects: book/_ext
@@ -51,12 +55,19 @@ sphinx:
     html_static_path: [book/_static]
     # The theme logs an error on every page if it is given no mode.
     html_context: {default_mode: auto}
-    html_css_files: [book.css]
+    html_css_files: [book.css, claims.css, reading.css]
+    html_js_files:
+      - [download.js, {defer: defer}]
+      - [enlarge.js, {defer: defer}]
+      - [navigation.js, {defer: defer}]
+      - [overflow.js, {defer: defer}]
     html_theme_options:
       # A second search button here takes the sidebar button's click, and phones lose the menu.
       navbar_persistent: []
       use_download_button: true
     autodoc_typehints: none
+    # A class lists all that it inherits, except from these classes of Python's.
+    autodoc_default_options: {inherited-members: "BaseException, tuple"}
     autodoc_member_order: bysource
     napoleon_use_rtype: false
     napoleon_use_ivar: true
@@ -69,7 +80,8 @@ sphinx:
       papersize: a4paper
       figure_align: H
       extraclassoptions: openany
-      preamble: \AtBeginDocument{\setcounter{secnumdepth}{1}\setcounter{tocdepth}{1}}
+      # The default style spells out a count of the chapters, and ours have numbers like 8c.
+      fncychap: \usepackage[Sonny]{fncychap}
       fontpkg: |
         \setmainfont{FreeSerif}[Extension=.otf, UprightFont=*, ItalicFont=*Italic, BoldFont=*Bold, BoldItalicFont=*BoldItalic]
         \setsansfont{FreeSans}[Extension=.otf, UprightFont=*, ItalicFont=*Oblique, BoldFont=*Bold, BoldItalicFont=*BoldOblique]

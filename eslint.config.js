@@ -5,6 +5,6 @@ export default [
   { ignores: [".venv", "_build"] },
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": ["error", { destructuring: "all" }] } },
-  { files: ["radonlib/**"], languageOptions: { globals: globals.browser } },
+  { files: ["book/**", "radonlib/**"], languageOptions: { globals: globals.browser } },
   { files: ["tests/**"], languageOptions: { globals: globals.node } },
 ];

@@ -14,6 +14,7 @@ from typing import Any
 
 from bs4 import BeautifulSoup, Tag
 from docutils import nodes
+from latex_nodes import latex
 from PIL import Image
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
@@ -31,7 +32,7 @@ class _Unfold(SphinxPostTransform):
             if "tag_solution" in cell["classes"] and "tag_hide-cell" in cell["classes"]:
                 cell["classes"].remove("tag_hide-cell")
         for proof in list(self.document.findall(proof_node)):
-            end = nodes.raw("", r"\nopagebreak\hfill$\blacksquare$\par", format="latex")
+            end = latex(r"\nopagebreak\hfill$\blacksquare$\par")
             box = proof.next_node(nodes.admonition)
             proof.replace_self(nodes.container("", *box.children, end))
 
@@ -42,7 +43,10 @@ def _convert(app: Sphinx, tree: Any, page: str) -> None:
     for raw in list(tree.findall(nodes.raw)):
         if raw["format"] == "html":
             parts = BeautifulSoup(raw.astext(), "html.parser").find_all(recursive=False)
-            raw.replace_self([n for part in parts for n in _set(part, app.outdir)])
+            target = [nodes.target(ids=raw["ids"])] if raw["ids"] else []
+            raw.parent.replace(
+                raw, target + [n for part in parts for n in _set(part, app.outdir)]
+            )
 
 
 def _set(part: Tag, folder: Path) -> Iterator[nodes.Node]:
@@ -54,6 +58,9 @@ def _set(part: Tag, folder: Path) -> Iterator[nodes.Node]:
             note = f"The website has sliders here. Shown: {', '.join(values)}."
         if note:
             yield nodes.paragraph("", "", nodes.emphasis(note, note))
+    elif part.summary and part.div:
+        yield nodes.rubric("", part.summary.get_text())
+        yield from _set(part.div, folder)
     elif part.table:
         yield from _table(part.table, is_claims="claims" in part["class"])
     elif part.get_text().strip():
@@ -74,9 +81,13 @@ def _inline(part: Tag) -> Iterator[nodes.Node]:
             yield nodes.Text(child.get_text())
         elif child.name in ("b", "strong"):
             yield nodes.strong("", child.get_text())
+        elif child.name == "a":
+            yield nodes.reference(
+                "", child.get_text(), refuri=child["href"], internal=True
+            )
         else:
             if child.name == "small":
-                yield nodes.raw("", r"\newline ", format="latex")
+                yield latex(r"\newline ")
             yield from _inline(child)
 
 
@@ -93,15 +104,15 @@ def _table(table: Tag, is_claims: bool) -> Iterator[nodes.Node]:
     head, *body = (_row(row, len(columns)) for row in rows)
     group += [nodes.thead("", head), nodes.tbody("", *body)]
     classes = ["colwidths-given", *["longtable"] * (is_claims or len(rows) > 20)]
-    yield nodes.raw("", r"\begingroup\footnotesize", format="latex")
+    yield latex(r"\begingroup\footnotesize")
     yield nodes.table("", group, classes=classes)
-    yield nodes.raw("", r"\endgroup", format="latex")
+    yield latex(r"\endgroup")
 
 
 def _row(cells: list[Tag], n_columns: int) -> nodes.row:
     entries = []
     for cell in cells:
-        ragged = nodes.raw("", r"\raggedright\arraybackslash ", format="latex")
+        ragged = latex(r"\raggedright\arraybackslash ")
         entries.append(nodes.entry("", nodes.paragraph("", "", ragged, *_inline(cell))))
     if len(cells) == 1 < n_columns:
         entries[0]["morecols"] = n_columns - 1

@@ -1,6 +1,7 @@
 """A Sphinx extension that links the lessons to the glossary, and indexes its terms."""
 
 import json
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +38,20 @@ class _Index(SphinxTransform):
                     definition = section.next_node(nodes.paragraph)
                     self._mark(definition[0], section["slug"])
 
+    @cached_property
+    def _terms(self) -> dict[str, str]:
+        """The glossary's headings, by their anchors."""
+        return {
+            term.replace(" ", "-"): term
+            for term in terms_in(Path(self.env.srcdir, "book"))
+        }
+
     def _title(self) -> str:
         return str(self.document.next_node(nodes.title).astext().replace(";", ","))
 
     def _mark(self, place: Any, anchor: str, page_title: str = "") -> None:
         """Index a term under the title of a page that uses it, or else in bold."""
-        terms = terms_in(Path(self.env.srcdir, "book"))
-        term = next(term for term in terms if term.replace(" ", "-") == anchor)
+        term = self._terms[anchor]
         text, main = (f"{term}; {page_title}", "") if page_title else (term, "main")
         name = f"index-{self.env.new_serialno('index')}"
         entry = addnodes.index(entries=[("single", text, name, main, None)])

@@ -71,13 +71,66 @@ def test_every_table_has_its_numbers(pages, text):
 
 def test_every_solution_and_answer_is_there(pages, text):
     assert text.count("Solution to Exercise") == len(everywhere(pages, "div.solution"))
-    assert len(re.findall(r"^Answer$", text, re.MULTILINE)) == len(everywhere(pages, ".self-check"))
+    assert text.count("Answer to Self-check") == len(everywhere(pages, ".self-check"))
     printed = letters(text)
     code = [
         pre.text.strip().splitlines()[0]
         for pre in everywhere(pages, ".tag_solution .cell_input pre")
     ]
     assert [line for line in code if letters(line) not in printed] == []
+
+
+@pytest.fixture(scope="module")
+def labels():
+    """The number and the page that LaTeX gave each label."""
+    listed = (BUILD / "latex" / "book.aux").read_text("utf-8")
+    found = re.findall(r"\\newlabel\{(.*?)\}\{\{(.*?)\}\{(\d+)\}", listed)
+    return {label: (number, int(page)) for label, number, page in found}
+
+
+def test_every_equation_has_the_sites_number(pages, labels):
+    shown = {
+        f"equation:{name}:{number.parent['id'].removeprefix('equation-')}": number.text.strip("()#")
+        for name, page in zip(NAMES, pages, strict=True)
+        for number in page.select(".eqno")
+    }
+    assert len(shown) > 100
+    assert {label: labels[label][0] for label in shown} == shown
+
+
+def test_every_lesson_is_a_chapter_of_the_contents():
+    contents = (BUILD / "latex" / "book.toc").read_text("utf-8")
+    listed = re.findall(r"\\contentsline \{chapter\}\{\\numberline \{(\w+)\}", contents)
+    lessons = [found[1] for name in NAMES if (found := re.match(r"book/0?(\d+[a-z]?)-", name))]
+    assert "8c" in lessons
+    assert listed[: len(lessons)] == lessons
+
+
+def test_the_evidence_and_then_the_solutions_follow_the_worksheets(pages, labels):
+    starts = {name: labels[f"{name}::doc"][1] for name in NAMES}
+    evidence = [page for name, page in starts.items() if "/evidence/" in name]
+    worksheets = [page for name, page in starts.items() if "/worksheets/" in name]
+    answers = [page for label, (_, page) in labels.items() if label.startswith("answer:")]
+    assert max(worksheets) < min(evidence) <= max(evidence) < min(answers)
+
+    folds = [fold.text for fold in everywhere(pages, "details > summary > :first-child")]
+    in_site = [title for title in folds if title in ("Answer", "A model answer", "Solution")]
+    assert len(answers) == len(in_site) + len(everywhere(pages, "div.solution"))
+
+
+def test_a_question_and_its_answer_give_each_others_page(labels, text):
+    def pages_of(kind):
+        return sorted(page for label, (_, page) in labels.items() if label.startswith(kind))
+
+    forth = re.findall(r"^Solution on page (\d+)\.", text, re.MULTILINE)
+    back = re.findall(r"\(page\s(\d+)\)$", text, re.MULTILINE)
+    assert sorted(map(int, forth)) == pages_of("answer:")
+    assert sorted(map(int, back)) == pages_of("question:")
+
+
+def test_no_link_is_dead_or_ambiguous():
+    log = (BUILD / "latex" / "book.log").read_text("utf-8", errors="replace").replace("\n", "")
+    assert re.findall(r"(?:[Rr]eference|Label) `[^']*'[^.]*(?:undefined|multiply)", log) == []
 
 
 def test_without_tex_make_says_what_to_install(tmp_path):

@@ -1,43 +1,53 @@
 """What leaves the site: the downloaded notebooks, and the figures for slides."""
 
+import copy
 import json
 import re
-from pathlib import Path
 
 import export_figures
 import pytest
 from bs4 import BeautifulSoup
+from built import ROOT, SITE, article, elements_by_id, visit
 from PIL import Image
 
 from radonlib.cli._handout import _labels, edition, notebooks_in
 
-ROOT = Path(__file__).parents[2]
-BOOK, SITE = ROOT / "book", ROOT / "_build" / "html"
+BOOK = ROOT / "book"
 NOTEBOOKS = notebooks_in(BOOK)
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: str(p.relative_to(BOOK)))
 
 
-def article(path):
-    page = SITE / path.relative_to(ROOT).with_suffix(".html")
-    return BeautifulSoup(page.read_text("utf-8"), "html.parser").article
+def name_of(path):
+    return path.relative_to(ROOT).with_suffix("").as_posix()
 
 
 @every_notebook
 def test_the_download_is_the_handed_out_notebook_with_the_sites_numbers(path):
     download = SITE / "_sources" / path.relative_to(ROOT)
     assert download.read_text("utf-8") == edition(BOOK, path)
-    page = article(path)
-    shown = {number.text.strip() for number in page.select(".caption-number")}
-    shown |= {number.text.strip("#") for number in page.select(".eqno")}
+    page, elements = article(name_of(path)), elements_by_id(name_of(path))
+    shown = {number.text.strip() for number in page.find_all(class_="caption-number")}
+    shown |= {number.text.strip("#") for number in page.find_all(class_="eqno")}
     names = _labels.names(BOOK, path)
     for label in names:
-        element = page.find(id=label) or page.find(id=f"equation-{label}")
+        element = elements.get(label) or elements.get(f"equation-{label}")
         if element and element.name != "section":
             number = element.select_one(
                 ".eqno" if "math" in element.get("class", []) else ".caption-number"
             )
             assert number.text.strip("# ") == names[label]
     assert {name for name in shown if re.search(r"\d", name)} <= set(names.values())
+
+
+@pytest.mark.parametrize("file", ["worksheets/06-abel-means.ipynb", "reference/data.md"])
+def test_the_button_saves_the_source_from_a_folder(page, file):
+    faults = visit(page, f"book/{file.partition('.')[0]}")
+    page.get_by_label("Download this page").click()
+    with page.expect_download() as saving:
+        page.locator(".btn-download-source-button").click()
+    assert saving.value.suggested_filename == (BOOK / file).name
+    assert saving.value.path().read_bytes() == (SITE / "_sources" / "book" / file).read_bytes()
+    assert faults == []
 
 
 def test_every_figure_is_written_for_slides(tmp_path):
@@ -50,7 +60,7 @@ def test_every_figure_is_written_for_slides(tmp_path):
 
 
 def test_the_lessons_link_to_the_glossary_and_the_index_lists_subjects():
-    links = article(BOOK / "05-abel-means.ipynb").select('a[href*="glossary.html#"]')
+    links = article("book/05-abel-means").select('a[href*="glossary.html#"]')
     assert "Gibbs phenomenon" in [link.text for link in links]
     index = BeautifulSoup((SITE / "genindex.html").read_text("utf-8"), "html.parser").text
     assert "Minimax" in index
@@ -58,9 +68,9 @@ def test_the_lessons_link_to_the_glossary_and_the_index_lists_subjects():
 
 
 def test_a_fold_has_its_title_and_a_worksheets_solution_is_folded():
-    titles = article(BOOK / "05-abel-means.ipynb").select("details.hide summary .collapsed")
+    titles = article("book/05-abel-means").select("details.hide summary .collapsed")
     assert "Code: Start the lab" in [title.text for title in titles]
-    worksheet = article(BOOK / "worksheets" / "02-filtered-backprojection.ipynb")
+    worksheet = copy.copy(article("book/worksheets/02-filtered-backprojection"))
     assert "np.interp(x" in worksheet.text
     for fold in worksheet.select("details"):
         fold.decompose()
