@@ -30,9 +30,10 @@ class ConvergenceWarning(Caution):
 class Term:
     """A convex function F(Kx) of the unknown x.
 
-    `forward` applies K, and `adjoint` Kᵀ. The term has a dual variable p, and
-    ``dual_step(p, Kx, step)`` returns prox(p + σKx), with the proximal map of σF*, where F* is the
-    conjugate of F. It sets σ = step / ‖K‖² itself, so that the solver needs no norms.
+    `forward` applies K, and `adjoint` Kᵀ. F is written as F(y) = max p·y − F*(p), over a dual
+    variable p, which ends as the gradient of F at Kx. ``dual_step(p, Kx, share)`` returns
+    prox(p + σKx), where prox(q) is the p that minimises σF*(p) + ½‖p − q‖²: the proximal map of
+    σF*. It sets σ = share / ‖K‖² itself, so that the solver needs no norms.
     """
 
     forward: Callable[[Array], Array]
@@ -69,6 +70,7 @@ def minimise(
     dual_share = 1 / (step * len(terms))
     duals: list[Array] = [np.zeros_like(term.forward(x)) for term in terms]
     descent = np.zeros_like(x)
+    # `estimate` is the answer so far. Over-relaxation carries x past it, so x may break a bound.
     estimate = prox(x)
     with progress_bar(stopping.max_iterations, "iterations", stopping.progress) as bar:
         for _ in range(stopping.max_iterations):
@@ -146,8 +148,8 @@ def variation_term(
     """Return weight · Σ |Kx|, where K gives a 2-vector for each pixel."""
 
     # λ|v| is the largest p·v with |p| ≤ λ. So p climbs along Kx, and is cut back to that length.
-    def dual_step(p: Array, field: Array, step: float) -> Array:
-        p = p + (step / norm_squared) * field
+    def dual_step(p: Array, field: Array, share: float) -> Array:
+        p = p + (share / norm_squared) * field
         length = np.sqrt(p[0] ** 2 + p[1] ** 2)
         return np.asarray(p * (weight / np.maximum(length, weight)))
 
@@ -177,4 +179,5 @@ def largest_eigenvalue(matrix: Callable[[Array], Array], like: Array) -> float:
             break
         previous = vector
         vector = remainder / beta
+    # eigvalsh reads only the lower triangle.
     return _LANCZOS_MARGIN * float(np.linalg.eigvalsh(tridiagonal[:-1, :-1])[-1])

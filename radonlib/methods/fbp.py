@@ -66,7 +66,7 @@ def fbp(
     if _checks.positive("cutoff", cutoff) > 1:
         raise ValueError(f"cutoff is a fraction of Nyquist and must be at most 1, not {cutoff}")
     geometry = sinogram.geometry
-    # The cutoff frequency, as a share of Nyquist's π/h.
+    # The cutoff in radians per unit length. Nyquist is π over the bin width.
     highest = float(cutoff) * np.pi / geometry.axis_bin_width
     if callable(window):
         filter = _cut_off(window, highest, geometry.ndim)

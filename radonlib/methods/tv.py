@@ -96,7 +96,7 @@ def tv(
         weight = _checks.non_negative("weight", weight)
     row_column_metric = _for_rows_and_columns(metric)
     projector = Projector(sinogram.geometry, pixels)
-    width = 2 * pixels.radius + pixels.spacing
+    width = 2 * pixels.radius + pixels.spacing  # about the grid's diagonal
 
     def solve(scan: Sinogram) -> Array:
         dtype = scan.data.dtype
@@ -112,6 +112,7 @@ def tv(
             terms.append(_penalty(strength, row_column_metric, dtype))
             typical_density = float(np.abs(scan.data).max()) / width
             if typical_density > 0:
+                # The penalty's gradient is about `strength`, and a pixel moves by step times that.
                 step = min(step, _STEP_SHARE * typical_density / strength)
 
         # The proximal map of the bounds is to clip.

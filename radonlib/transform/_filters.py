@@ -24,7 +24,8 @@ WINDOWS: Mapping[str, Callable[[Array], Array]] = MappingProxyType(
 )
 """The named windows, as functions of ν = ω / cutoff frequency on [0, 1]."""
 
-# A response is sampled on so many cells, and more for long filters. The error falls as 1 / cells².
+# A response is sampled on so many cells, and more for long filters. The error falls as 1 / cells²,
+# or as 1 / cells if the response jumps, as the ramp does at a cutoff.
 _FEWEST_CELLS = 2**16
 _CELLS_PER_LAG = 32
 
@@ -64,7 +65,8 @@ def band_limited(response: Callable[[Array], Array]) -> Filter:
         omega = np.linspace(0, np.pi / bin_width, n_cells + 1)
         samples = sample("response", response, omega)
         lags = np.arange(n + 1)
-        # The transform of a hat function turns the trapezoidal rule into the exact integral.
+        # This DCT is twice the trapezoidal sum for kₘ. The broken line is a sum of hat functions,
+        # so a hat's transform, sinc², turns that sum into the exact integral.
         half = fft.dct(samples, type=1)[: n + 1] * np.sinc(lags / (2 * n_cells)) ** 2
         return np.asarray(np.r_[half[:0:-1], half] / (2 * n_cells))
 

@@ -2,7 +2,8 @@
 
 They see the image as rows: row r starts at the point ``starts[r]`` and runs along x in
 steps of `spacing`. That covers images, volumes, and scattered points as rows of length one.
-All lengths are in bins, and all vectors have three components.
+All lengths are in bins, and all vectors have three components. In a view with the normal n, the
+point x falls on the fractional bin ``center + n·x``, which the loops call `position`.
 """
 
 from collections.abc import Callable

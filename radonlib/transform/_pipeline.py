@@ -24,8 +24,9 @@ _TRUNCATED = (
 _END_SHARE = 0.05
 _END_DEVIATIONS = 4
 _CUT_VIEWS = 0.05
-# A shorter view has too few bins to tell its ends from its noise, and this many views show that.
+# A shorter view has too few bins to tell its ends from its noise.
 _FEWEST_BINS = 8
+# The noise is measured on at most this many views.
 _VIEWS_FOR_NOISE = 32
 # For white noise of deviation σ, the median size of a second difference is 0.6745 · √6 σ.
 _MEDIAN_SECOND_DIFFERENCE = 1.65
@@ -202,6 +203,7 @@ def _direct_engine(
     convolve = _convolution(filter, geometry, first, n_bins, working)
     weights = geometry.weights[:, None]
     starts, spacing = _layout.rows(where, geometry.bin_width)
+    # The usual case, a square grid: the same sum as `smear` below, for eight views at once.
     if _lanes.suits(geometry, where):
         folding = _lanes.Folding(geometry.normals, n_bins, center, where.shape, spacing)
         return lambda views: folding.backproject(np.multiply(convolve(views), weights, dtype=dtype))
@@ -233,6 +235,7 @@ def _convolution(
         bins = np.arange(first, first + n_out)
         return lambda views: views.take(bins, axis=1, mode="clip") * ((bins >= 0) & (bins < n_in))
 
+    # Every m − n, for an output bin m and an input bin n. So bin `first` comes out at n_in − 1.
     lags = np.arange(first - n_in + 1, first + n_out)
     # The FFT is as long as the list of lags in use, so nothing wraps into the part that is kept.
     length = fft.next_fast_len(len(lags), real=True)

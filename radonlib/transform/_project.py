@@ -17,7 +17,7 @@ from ._crossings import Crossings
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
-# Timed at 512²: a sweep of all eight lanes costs as much as this many views of the general kernel.
+# Timed at 512²: one pass of `Folding` over the image costs as much as so many views of `Crossings`.
 _VIEWS_PER_SWEEP = 3
 
 

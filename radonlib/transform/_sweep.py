@@ -7,6 +7,9 @@ An edge crosses a line at the place
 counted in cells from the line's start. If S(p) is the line's running sum up to p, its mean between
 two edges is (S(p₁) − S(p₀)) / (scale · (t₁ − t₀)). So the work for an edge and a line is one
 interpolation, with no division and no root. `_crossings.py` says what the lines and edges are.
+
+As a rule a *line* is a row or a column of the image, and a *cell* a pixel. A *row* is then a view,
+and an *interval* a bin. For parallel bins narrower than the pixels, image and views change roles.
 """
 
 from math import ceil
@@ -28,11 +31,12 @@ class Sweep(NamedTuple):
     """The linear map from lines of cells to rows of intervals, and its transpose.
 
     Interval j of a row gets (S(pⱼ₊₁) − S(pⱼ)) / scale from each line. The offset of a row on a
-    line is ``offsets[row] @ places[line]``, and the scale likewise.
+    line is ``offsets[row] @ places[line]``, and the scale likewise. Four products are enough for
+    a volume; those that are not needed are zero.
     """
 
     n_cells: int
-    places: Array  # [line, 4]
+    places: Array  # [line, 4]: where each line lies; as a rule 1, and then its v
     offsets: Array  # [row, 4]
     scales: Array  # [row, 4]
     edges: Array  # [row, edge], or [1, edge] for all rows: t, rising, and then GROUP − 1 spares
@@ -40,7 +44,8 @@ class Sweep(NamedTuple):
 
     def read(self, lines: Array) -> Array:
         """Return ``[row, interval]`` from ``[line, cell]``."""
-        # Each line's sums run from 0, and end with the total twice. Zeros fill the last block.
+        # Each line's sums run from 0. They end with the total twice, so that an edge at the very
+        # end has two sums to interpolate between. Zeros fill the last block of lines.
         sums = np.zeros((len(lines) + BLOCK, self.n_cells + 2))
         _accumulate(np.ascontiguousarray(lines, float), sums)
         rows = np.zeros((len(self.runs), self.edges.shape[1] - GROUP))
@@ -74,6 +79,7 @@ def _accumulate(lines: Array, sums: Array) -> None:
 def _read(sweep: Sweep, part: slice, sums: Array, rows: Array) -> None:
     """Fill some of the rows with differences of the running sums."""
     n_cells, places, offsets, scales, edges, runs = sweep
+    # terms[i] is what `_meet` writes for line i, and found[j] is Σ S(pⱼ) / scale over the block.
     terms, found = np.zeros((BLOCK, 3)), np.empty(edges.shape[1])
     for line in range(0, len(places), BLOCK):
         block, block_sums = places[line : line + BLOCK], sums[line : line + BLOCK]
@@ -97,6 +103,8 @@ def _spread(sweep: Sweep, part: slice, rows: Array, rounding: float, lines: Arra
     terms, steps = np.zeros((BLOCK, 3)), np.empty(edges.shape[1])
     for line in range(BLOCK * part.start, BLOCK * part.stop, BLOCK):
         block = places[line : line + BLOCK]
+        # tally[i, cell] is Σ step / scale over the edges in that cell, and the same with each term
+        # times how far in its edge lies. weights[i] is Σ 1 / scale, for the size of the rounding.
         tally, weights = np.zeros((BLOCK, n_cells + 2, 2)), np.zeros(BLOCK)
         for row in range(len(rows)):
             t, values = edges[row % len(edges)], rows[row]
@@ -121,7 +129,7 @@ def _spread(sweep: Sweep, part: slice, rows: Array, rounding: float, lines: Arra
 def _meet(
     places: Array, offsets: Array, scales: Array, t: Array, run: Array, n_cells: int, terms: Array
 ) -> tuple[int, int]:
-    """Write the offset, scale and weight of one row on each line of a block.
+    """Write to `terms` the offset, scale and weight 1 / scale of a row on each line of a block.
 
     Returns the first and the last edge of the intervals that may meet those lines.
     """

@@ -16,7 +16,7 @@ from ._basis import Basis
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# The spectral filters, as functions of σ/τ.
+# The spectral filters F, as functions of a singular value over the threshold τ σ_max.
 FILTERS: dict[str, Callable[[Array], Array]] = {
     "arctan": lambda ratio: ratio * np.arctan2(1, ratio),
     "tikhonov": lambda ratio: ratio**2 / (1 + ratio**2),
@@ -55,12 +55,12 @@ class Engine:
 
     def _defaults(self, method: str, deviation: float, data: Array) -> dict[str, float]:
         """Return the parameters that suit noise of this standard deviation."""
-        # τ is proportional to σ√n / ‖g‖: the norm of the noise that n unknowns can fit, as a share.
+        # τ goes as deviation · √n / ‖g‖: the norm of the noise that n unknowns can fit, as a share.
         relative = deviation * np.sqrt(len(self.basis.points)) / (np.linalg.norm(data) or 1)
         tau = float(_TAU_PER_NOISE[method] * relative)
         if method == "lark":
             return {"tau": tau}
-        # λ is proportional to σ√m, for the m rays that meet one basis function, as in `tv.choose`.
+        # λ goes as deviation · √m, for the m rays that meet one basis function, as in `tv.choose`.
         rays = self.geometry.n_views * max(self.basis.spacing / self.geometry.axis_bin_width, 1)
         return {"tau": tau, "weight": float(_WEIGHT_PER_NOISE * deviation * np.sqrt(rays))}
 
@@ -96,8 +96,8 @@ class Engine:
             blur_norm = _solver.largest_eigenvalue(lambda x: blur.T @ (blur @ x), like)  # ‖E‖²
 
             # The dual variable of Ex ≥ 0 is never positive, and grows where the image is negative.
-            def dual_step(p: Array, image: Array, size: float) -> Array:
-                return np.asarray(np.minimum(p + size / blur_norm * image, 0))
+            def dual_step(p: Array, image: Array, share: float) -> Array:
+                return np.asarray(np.minimum(p + share / blur_norm * image, 0))
 
             terms.append(_solver.Term(blur.dot, blur.T.dot, dual_step))
         return terms, step

@@ -26,7 +26,11 @@ _SMALL = 2000
 class Factorisation:
     """A = U diag(`values`) Vᵀ. U is never formed, since U = A V / σ.
 
-    Vectors over the singular values are in the order of the blocks, and are not sorted.
+    V and σ² are the eigenvectors and eigenvalues of AᵀA. Mirror symmetries split that into blocks
+    BᵀAᵀAB, with one sparse B in `_bases` for each, which are factorised one by one.
+
+    *Modes* are the amounts of the singular vectors in something. Like `values`, they are in the
+    order of the blocks, and are not sorted.
     """
 
     def __init__(
@@ -58,12 +62,12 @@ class Factorisation:
     def to_modes(self, coefficients: Array) -> Array:
         """Return Vᵀx."""
         pairs = zip(self._bases, self._vectors, strict=True)
-        return np.concatenate([(basis.T @ coefficients) @ vectors for basis, vectors in pairs])
+        return np.concatenate([(block.T @ coefficients) @ vectors for block, vectors in pairs])
 
     def from_modes(self, modes: Array) -> Array:
         """Return Vc."""
         parts = zip(self._bases, self._vectors, np.split(modes, self._ends[:-1]), strict=True)
-        return np.asarray(sum(basis @ (vectors @ part) for basis, vectors, part in parts))
+        return np.asarray(sum(block @ (vectors @ part) for block, vectors, part in parts))
 
     def _set(self, arrays: list[Array]) -> None:
         """Take each block's σ², in rising order, and its V. Drop what lies below the floor."""
@@ -77,7 +81,7 @@ class Factorisation:
 
     def _adopt(self, arrays: list[Array]) -> bool:
         """Take stored arrays, if they do factorise this matrix."""
-        sizes = [basis.shape[1] for basis in self._bases]
+        sizes = [block.shape[1] for block in self._bases]
         shapes = [shape for n in sizes for shape in ((n,), (n, n))]
         if [array.shape for array in arrays] != shapes:
             return False
@@ -96,12 +100,12 @@ class Factorisation:
         starts = range(0, len(blocks.rays), _RAYS_AT_ONCE)
         bar = progress_bar(2 * len(blocks.bases) * len(starts), "factorising", progress)
         with bar, _threads.serial_blas(self.is_small):
-            for basis in blocks.bases:
-                gram = np.zeros((basis.shape[1],) * 2, order="F")
+            for block in blocks.bases:
+                gram = np.zeros((block.shape[1],) * 2, order="F")
                 for start in starts:
                     part = slice(start, start + _RAYS_AT_ONCE)
                     # A ray stands for its mirror images too. dsyrk adds denseᵀ dense in place.
-                    dense = (rows[part] @ basis).toarray() * np.sqrt(blocks.counts[part, None])
+                    dense = (rows[part] @ block).toarray() * np.sqrt(blocks.counts[part, None])
                     blas.dsyrk(1.0, dense.T, 1.0, gram, lower=True, overwrite_c=True)
                     bar.update()
                 if self.is_small:

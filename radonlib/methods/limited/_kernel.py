@@ -104,7 +104,7 @@ class Kernel(Engine):
         ndarray
             One number for each singular value.
         """
-        amounts = self._in_range(self._data(sinogram)) / self._svd.values
+        amounts = self._data_modes(self._data(sinogram)) / self._svd.values
         return np.asarray(amounts[np.argsort(-self._svd.values)])
 
     def psi(
@@ -164,11 +164,11 @@ class Kernel(Engine):
         _checks.one_of("method", method, METHODS)
         data = self._data(sinogram)
         svd = self._svd
-        meets_basis = np.diff(svd.matrix.indptr) > 0
+        meets_basis = np.diff(svd.matrix.indptr) > 0  # the rays whose row of A is not empty
         n_spare = int(np.count_nonzero(meets_basis)) - len(svd.values)
         if self._shows_noise(n_spare):
-            # σ ≈ ‖g − UUᵀg‖ / √(rays − unknowns)
-            least_squares = svd.from_modes(self._in_range(data) / svd.values)
+            # deviation ≈ ‖g − UUᵀg‖ / √(rays − unknowns)
+            least_squares = svd.from_modes(self._data_modes(data) / svd.values)
             residual = data - svd.matrix @ least_squares
             deviation = np.sqrt(np.sum(residual[meets_basis] ** 2) / n_spare)
         else:
@@ -197,7 +197,7 @@ class Kernel(Engine):
             threshold = self.choose(scan)["tau"] if tau is None else tau
             # x = V F(Σ) Σ⁻¹ Uᵀg, and the image is Ex.
             gain = self._filter(threshold, filter) / self._svd.values
-            coefficients = self._svd.from_modes(gain * self._in_range(self._data(scan)))
+            coefficients = self._svd.from_modes(gain * self._data_modes(self._data(scan)))
             return self._picture(coefficients, grid, gamma, derivative).astype(scan.data.dtype)
 
         check_sinogram(sinogram)
@@ -231,7 +231,7 @@ class Kernel(Engine):
         tau = chosen["tau"] if tau is None else tau
         weight = chosen["weight"] if weight is None else _checks.non_negative("weight", weight)
         gain = self._filter(tau, filter) / svd.values  # D = F(Σ) Σ⁻¹
-        measured = self._in_range(data)  # c = Uᵀg
+        measured = self._data_modes(data)  # c = Uᵀg
         terms, step = self._penalty(data, weight, gamma, nonnegative, svd.values.max())
 
         # In the coefficients x, the misfit is ½‖D⁻¹Vᵀx − c‖². So its proximal map acts on each
@@ -257,8 +257,8 @@ class Kernel(Engine):
         dtype = sinogram.data.dtype
         return image.astype(dtype), sinogram.replace(data=denoised.astype(dtype))
 
-    def _in_range(self, data: Array) -> Array:
-        """Return Uᵀg, as Σ⁻¹VᵀAᵀg."""
+    def _data_modes(self, data: Array) -> Array:
+        """Return Uᵀg, the amount of each left singular vector in the data, as Σ⁻¹VᵀAᵀg."""
         return np.asarray(self._svd.to_modes(self._svd.matrix.T @ data) / self._svd.values)
 
     def _filter(self, tau: float, filter: str) -> Array:

@@ -272,7 +272,8 @@ def prepare(
     """Return the kernel that `lark` and `clark` use when they factorise, and the data for it.
 
     The data are smoothed if asked. If there are four bins or more to a spacing of the basis, they
-    are merged until there are two or three, which saves time and loses almost nothing.
+    are merged, which saves time and loses almost nothing. At least two stay to a spacing, and more
+    if the detector would otherwise lose its symmetry.
 
     Returns
     -------
@@ -284,6 +285,7 @@ def prepare(
     return _last_kernel(scan.geometry, basis, cache=_folder(cache), progress=progress), scan
 
 
+# A second call with the same geometry and basis reuses the factorisation.
 _last_kernel = lru_cache(maxsize=1)(Kernel)
 
 

@@ -60,7 +60,7 @@ def announce_coarse(
 
 
 def data_for(sinogram: Sinogram, basis: Basis, smoothing: float) -> Sinogram:
-    """Return the data, smoothed if asked, with fewer than four bins to a spacing of the basis."""
+    """Return the data, smoothed if asked, with bins merged where the basis is much coarser."""
     from scipy.ndimage import gaussian_filter1d
 
     geometry = sinogram.geometry
@@ -72,7 +72,7 @@ def data_for(sinogram: Sinogram, basis: Basis, smoothing: float) -> Sinogram:
             data=gaussian_filter1d(sinogram.data, bins, mode="constant", truncate=GAUSSIAN_REACH)
         )
     most = int(basis.spacing / geometry.axis_bin_width / _BINS_PER_SPACING + _SLACK)
-    # An even number of spare bins keeps the detector symmetric.
+    # Take the largest factor that leaves an even number of bins over: the detector stays symmetric.
     factors = range(min(most, geometry.n_bins), 1, -1)
     factor = next((k for k in factors if geometry.n_bins % k % 2 == 0), 1)
     return merge_bins(sinogram, factor)
@@ -90,6 +90,7 @@ def _cover(
     bins_from_axis = max(geometry.center + 0.5, geometry.n_bins - 0.5 - geometry.center)
     seen = bins_from_axis * geometry.axis_bin_width
     if isinstance(geometry, FanBeam):
+        # A ray that is tilted by γ passes the axis at D sin γ, and `seen` was D tan γ.
         seen /= np.hypot(1, seen / geometry.source_distance)
     if not isinstance(grid, Grid):
         grid = geometry.default_grid()
@@ -100,6 +101,7 @@ def _cover(
     shape = [max(round(side * size / longest), 1) for side in grid.shape]
     radius = min(seen, min(shape) * spacing / 2)
     # The memory is checked first, since a mistaken size could make even the points too many.
+    # There are about this many functions or more, and each reaches at least half a spacing.
     at_least = np.pi * (radius / spacing) ** 2
     if must_factorise:
         _cost.check_factorisation_memory(geometry, at_least, spacing / 2)
