@@ -76,7 +76,7 @@ def diagnose_slices(slices: Mapping[int, Array], beam: Beam, n_slices: int) -> l
             for k, trial in trials.items():
                 trials[k] = Trial(_mended(trial.scan, finding.cure, k, n_slices))
 
-    # Each check may assume that the faults before it have been mended.
+    # Each check may assume that the faults before it have been mended, if they have a cure.
     record(geometry_checks.transposed(trials[fullest]))
     record(reading_checks.bad_views(trials[fullest]))
     record(reading_checks.outliers(trials[fullest]))

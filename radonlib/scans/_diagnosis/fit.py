@@ -70,7 +70,11 @@ def sampled(n_slices: int) -> list[int]:
 
 
 def fit(views: Array, beam: Beam, interest: Array | None = None) -> Fit:
-    """Fit an image to one slice. Of neighbouring views, that of most `interest` is used."""
+    """Fit an image to one slice.
+
+    Many views are thinned: of each group in the stored order, the first is kept, or the one with
+    the largest `interest`.
+    """
     from scipy.ndimage import gaussian_filter1d
     from scipy.sparse.linalg import LinearOperator, lsqr
 
@@ -92,8 +96,9 @@ def fit(views: Array, beam: Beam, interest: Array | None = None) -> Fit:
     data = blurred(merged.data[kept])
     blurring = LinearOperator((data.size, data.size), blurred, blurred, dtype=float)
     model = blurring @ operator(coarse, _grid(merged))
-    residual = lsqr(model, data, atol=0, btol=0, iter_lim=_STEPS)[3]
+    residual = lsqr(model, data, atol=0, btol=0, iter_lim=_STEPS)[3]  # ‖B(Rf − g)‖
     deviation = _roughness(merged.data[np.argsort(beam.angles)])
+    # The blur B leaves a view's white noise the squared norm deviation² · Σ Bᵢⱼ².
     noise_norm = _NOISE_MARGIN * deviation * np.sqrt(len(kept) * np.sum(blur**2))
     size = np.linalg.norm(data) or np.inf
     return Fit(float(residual / size), float(noise_norm / size))

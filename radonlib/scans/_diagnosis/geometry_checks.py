@@ -40,6 +40,7 @@ def transposed(trial: Trial) -> Finding | None:
     rows, columns = (median_filter(level.mean(axis), _SMOOTHED, mode="nearest") for axis in (1, 0))
     if columns.mean() <= 0 or max(rows[0], rows[-1]) >= _FADED * rows.max():
         return None
+    # How much the sums vary from view to view, and from bin to bin
     across, down = rows.std() / np.abs(rows).mean(), columns.std() / columns.mean()
     cure = Remedy("axes", "bin,view")
     if down > min(_EQUAL_SUMS, across) or not trial.is_explained_by(_centred(cure(trial.scan))):

@@ -16,7 +16,10 @@ _SHADOW, _SHADOW_MARGIN = 0.02, 3  # the shadow is above this share of the peak;
 
 
 def residual(views: Array, angles: Array, throw: float) -> float:
-    """Return what the allowed waves leave of the moments, as a share of the mass."""
+    """Return what the allowed waves leave of the moments, as a share of the mass.
+
+    `throw` is the distance from the source to the detector in bins, and infinite for parallel rays.
+    """
     order = np.argsort(angles)
     views, angles = views[order], angles[order]
     # About the axis that suits the views, so that a wrong stated axis does no harm.
@@ -43,12 +46,13 @@ def residual(views: Array, angles: Array, throw: float) -> float:
 
 
 def _as_parallel(
-    views: Array, angles: Array, offsets: Array, distance: float
+    views: Array, angles: Array, offsets: Array, throw: float
 ) -> tuple[Array, Array, Array, Array]:
     """Return whole parallel views, their angles, and each ray's offset and width in bins."""
-    if np.isinf(distance):
+    if np.isinf(throw):
         return views, angles, offsets, np.ones(len(offsets))
-    tilt = np.arctan(offsets / distance)
+    tilt = np.arctan(offsets / throw)
     theta = angles[(angles + tilt[0] >= angles[0]) & (angles + tilt[-1] <= angles[-1])]
     rays = [np.interp(theta + turn, angles, ray) for turn, ray in zip(tilt, views.T, strict=True)]
-    return np.transpose(rays), theta, distance * np.sin(tilt), np.cos(tilt) ** 3
+    # s = throw · sin(tilt), and the width is its derivative by the offset, throw · tan(tilt).
+    return np.transpose(rays), theta, throw * np.sin(tilt), np.cos(tilt) ** 3
