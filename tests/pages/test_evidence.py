@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-CHAPTERS = sorted((ROOT / "book" / "evidence").glob("*.ipynb"))
+TEMPLATE = ROOT / "tests" / "template" / "evidence" / "NN-name.ipynb"
+CHAPTERS = [*sorted((ROOT / "book" / "evidence").glob("*.ipynb")), TEMPLATE]
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 

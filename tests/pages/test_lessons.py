@@ -13,9 +13,11 @@ import nbformat
 import pytest
 
 ROOT = Path(__file__).parents[2]
-LESSONS = sorted((ROOT / "book").glob("[0-9]*.ipynb"))
+TEMPLATE = ROOT / "tests" / "template" / "NN-name.ipynb"
+LESSONS = [*sorted((ROOT / "book").glob("[0-9]*.ipynb")), TEMPLATE]
 every_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-FIRST_OF_A_PAPER = [path for path in LESSONS if re.match(r"0[5-9]-", path.name)]
+# Chapters 1 to 4 and 10 to 13 follow no paper, and a later lesson has a letter after its number.
+FIRST_OF_A_PAPER = [path for path in LESSONS if re.match(r"(?!0[1-4]|1[0-3])..-", path.name)]
 # The aims are about 4,000 words, 40 lines in a fold, and 10 in a visible cell.
 MOST_WORDS, MOST_FOLDED_LINES, MOST_VISIBLE_LINES = 4200, 44, 22
 # These are rebound at will, and no later cell reads them.
@@ -115,6 +117,8 @@ def test_the_settings_are_visible_near_the_top_and_each_has_other_values_to_try(
     assert is_visible(settings)
     assert settings in code(path)[:2]
     listed = ROOT / "tests" / "lessons" / "settings" / f"{path.stem}.toml"
+    if path == TEMPLATE:
+        listed = path.with_name("settings.toml")
     choices = tomllib.loads(listed.read_text("utf-8"))
     assert set(choices) == defined(settings)
     assert all(len(values) >= 2 for values in choices.values())

@@ -9,7 +9,14 @@ import pytest
 ROOT = Path(__file__).parents[2]
 BOOK = ROOT / "book"
 NOTEBOOKS = sorted(p for p in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
-every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: str(p.relative_to(BOOK)))
+TEMPLATES = [ROOT / "tests" / "template" / folder / "NN-name.ipynb" for folder in ("", "evidence")]
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(ROOT)))
+
+
+every_notebook = each(NOTEBOOKS + TEMPLATES)
 
 
 def cells(path):
@@ -21,7 +28,7 @@ def test_notebooks_are_stored_without_outputs(path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells(path))
 
 
-@every_notebook
+@each(NOTEBOOKS)
 def test_every_notebook_is_in_the_book(path):
     assert (
         f"{path.relative_to(ROOT).with_suffix('').as_posix()}\n" in (ROOT / "_toc.yml").read_text()
