@@ -19,17 +19,25 @@ _AT_THE_END = "no axis well inside the detector fits the data"
 _LEAST_SIZE = 8  # views, bins, or pairs of rays to compare
 _FLAT = 1.1  # views that vary by no more than this times the noise show nothing
 _HALF_TURN = 1.1 * np.pi  # a span below this has too few opposite views to rely on
-_STRIPE_WINDOW, _STRAY_WINDOW = 9, (3, 5)  # bins; views and bins
-_SHADOW, _SHADOW_NOISE = 0.01, 4  # a shadow is above this share of the peak, plus deviations
+_STRIPE_WINDOW = 9  # bins
+_STRAY_WINDOW = (3, 5)  # views and bins
+_SHADOW = 0.01  # a shadow is above this share of the peak,
+_SHADOW_NOISE = 4  # plus so many deviations of the noise
 _SHADOW_MARGIN = 5  # bins of air that are kept beside it
-_FIRM_BINS, _FIRM_SHARE = 0.5, 1 / 400  # a fit is firm to so many bins, or this share of them
+_FIRM_BINS = 0.5  # a fit is firm if it is good to so many bins,
+_FIRM_SHARE = 1 / 400  # or to this share of them
 _SPARE_HARMONICS = 3  # a real scan has a few beyond radius · ω
-_SEAM_MARGIN, _OVERLAP_MARGIN = 0.05, 0.1  # shares of the detector, at each end, not searched
+_SEAM_MARGIN = 0.05  # the share of the detector, at each end, that is not searched
+_OVERLAP_MARGIN = 0.1  # the same, when views overlap
 _SEAM_ARC = 0.08  # radians of views, from which each half is continued to the seam
-_OVERLAP_BLUR, _OPPOSITE_BLUR = 1, 1.5  # bins
-_OVERLAP_FLOOR, _OPPOSITE_FLOOR = 1e-3, 1e-2  # shares of the variance; see `_mismatch`
-_WORST_OVERLAP, _WORST_OPPOSITE = 0.5, 0.9  # the mismatch at which an axis is refused
-_MOST_VIEWS_COMPARED, _MOST_ROUGH_TRIALS = 48, 128
+_OVERLAP_BLUR = 1  # bins
+_OPPOSITE_BLUR = 1.5  # bins
+_OVERLAP_FLOOR = 1e-3  # a share of the variance; see `_mismatch`
+_OPPOSITE_FLOOR = 1e-2  # the same
+_WORST_OVERLAP = 0.5  # the mismatch at which an axis is refused
+_WORST_OPPOSITE = 0.9  # the same
+_MOST_VIEWS_COMPARED = 48
+_MOST_ROUGH_TRIALS = 128
 
 
 def find_center(sinogram: Sinogram) -> float:

@@ -13,7 +13,8 @@ from .fit import sampled
 from .trial import Trial
 
 # Chosen by hand.
-_LEAST_VIEWS, _LEAST_BINS = 12, 16  # almost any smaller array is a sinogram
+_LEAST_VIEWS = 12  # almost any smaller array is a sinogram
+_LEAST_BINS = 16
 
 
 def diagnose(sinogram: Sinogram) -> list[Finding]:

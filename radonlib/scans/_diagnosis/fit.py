@@ -13,9 +13,11 @@ from .._beam import Beam, checked_beam
 from .._remedies import air
 
 # Chosen by hand, for a fit that is quick and leaves little of a clean scan.
-_BINS, _VIEWS = 64, 90  # the scan is made about this coarse
+_BINS = 64  # the scan is made about this coarse
+_VIEWS = 90
 _BLUR = 1.5  # coarse bins; it hides the edges that pixels cannot follow, and is a pixel's width
-_FIELD, _WIDE_FIELD = 1.15, 2  # the image's width over the detector's; the same if views are cut
+_FIELD = 1.15  # the image's width over the detector's
+_WIDE_FIELD = 2  # the same, if the views are cut off
 _STEPS = 40  # of LSQR
 _NOISE_MARGIN = 1.1  # for the error in the estimate of the noise
 

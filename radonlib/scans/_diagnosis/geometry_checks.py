@@ -16,19 +16,25 @@ from .finding import Finding, Range, Remedy
 from .trial import POOR, SUSPECT, Trial
 
 # All these were chosen by hand, on simulated scans.
-_LOWEST, _SMOOTHED = 0.02, 5  # the air's quantile, and a running median's width; both skip strays
+_LOWEST = 0.02  # the quantile that is taken for the air, so that strays are skipped
+_SMOOTHED = 5  # the width of a running median, for the same purpose
 _EQUAL_SUMS = 0.15  # sums that vary by less than this share could be those of views
 _FADED = 0.7  # a shadow ends below this share of its peak
 _EVEN = 0.1  # steps of angle are even if they differ by less than this share
 _STRETCHES = np.geomspace(0.5, 2, 29)  # multiples of the stated range to try, 5% apart
 _FINE_STRETCHES = np.linspace(0.97, 1.03, 25)  # and of the best of those
 _ODD_RANGE = 1.5  # a range other than a half or a full turn must fit so many times better
-_CLEAR_SHARE, _CLEAR_GAIN = 0.003, 3  # moments clearly miss by this share, and so many times more
-_ROUGH_VIEWS, _ROUGH_BINS = 180, 128  # enough for a first look for the axis
-_AXIS_BINS, _AXIS_IF_SPARSE = 1, 0.25  # an error that matters: bins, plus this times bins per view
-_LEAN_HINT, _LEAN_BINS = 0.6, 0.8  # the same between slices: by centres of mass, by `find_center`
+_CLEAR_SHARE = 0.003  # the moments clearly miss if it is by this share,
+_CLEAR_GAIN = 3  # and by so many times more than with other angles
+_ROUGH_VIEWS = 180  # enough for a first look for the axis
+_ROUGH_BINS = 128
+_AXIS_BINS = 1  # an error of the axis matters from so many bins,
+_AXIS_IF_SPARSE = 0.25  # plus this times the bins per view
+_LEAN_HINT = 0.6  # the same between slices, as their centres of mass show it
+_LEAN_BINS = 0.8  # and as `find_center` does
 _EMPTY = 0.2  # a slice shows no axis if it varies by less than this share of the fullest
-_DENSE_VIEWS, _DENSE_STEP = 30, np.deg2rad(4)  # so many views, so close, resemble their neighbours
+_DENSE_VIEWS = 30  # so many views resemble their neighbours,
+_DENSE_STEP = np.deg2rad(4)  # if they are this close,
 _OUTLINE_BINS = 16  # at least when they are made this coarse
 
 
@@ -175,7 +181,7 @@ def unexplained(trial: Trial) -> Finding | None:
     """Report a poor fit that no remedy mends."""
     if trial.fit.misfit <= POOR:
         return None
-    seen = f"no image explains {trial.fit.misfit:.1%} of the data"
+    seen = f"even the best image misses the data by {trial.fit.misfit:.1%}"
     if _is_shuffled(trial):
         hint = "neighbouring views differ as much as any two; list their angles in a file"
         return Finding("angles", f"{seen}, and {hint}")

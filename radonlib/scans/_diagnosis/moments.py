@@ -12,7 +12,8 @@ from .._beam import centroid_axis
 # Chosen by hand, on simulated scans.
 _HIGHEST_ORDER = 7
 _LEAST_VIEWS = 12
-_SHADOW, _SHADOW_MARGIN = 0.02, 3  # the shadow is above this share of the peak; bins beside it
+_SHADOW = 0.02  # the shadow is above this share of the peak
+_SHADOW_MARGIN = 3  # bins that are kept beside it
 
 
 def residual(views: Array, angles: Array, throw: float) -> float:

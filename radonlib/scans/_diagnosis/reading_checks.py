@@ -9,11 +9,14 @@ from .trial import Trial
 
 # A pair is a share of the data's range, plus a number of deviations of the noise.
 # These were chosen by hand, on simulated scans.
-_LARGE, _LARGE_IF_SPARSE = 0.27, 7  # an outlier is this share of the range, plus this over N views
+_LARGE = 0.27  # an outlier is this share of the range,
+_LARGE_IF_SPARSE = 7  # plus this over the number of views
 _ENDS_ALIKE = 0.05, 2  # if they differ by more, one is not air
-_RAISED, _IN_SOME_VIEWS = (0.025, 0.5), 0.9  # air that matters, at this quantile of the views
+_RAISED = (0.025, 0.5)  # air that matters reads this much,
+_IN_SOME_VIEWS = 0.9  # at this quantile of the views
 _OFFSET = 0.05  # an axis is to one side if it is this share of the detector from the middle
-_STEADY, _FALL = (0.01, 2), (0.025, 1)  # an uneven beam's end varies so little, and falls so far
+_STEADY = (0.01, 2)  # an uneven beam's end varies so little,
+_FALL = (0.025, 1)  # and falls so far
 _OUTER_PART = 8  # that fall is measured over one bin in so many
 # Of 100 clean scans of tests/sweeps, 98 had at most 0.0011; 40 striped ones had at least 0.0046.
 _STRIPE = 0.0015  # of the range, beyond the noise of the mean view: a typical stripe that matters

@@ -13,7 +13,8 @@ from .fit import Fit, fit
 # The 200 clean scans from seed 0 of tests/sweeps/diagnosis.py have misfits of up to 2.0%.
 POOR = 0.025  # a quarter more than that
 SUSPECT = 0.005  # most of them have less; above it, another geometry is worth trying
-_MISFIT_LEFT, _RESIDUAL_LEFT = 0.5, 0.75  # the most that a true cure leaves; chosen by hand
+_MISFIT_LEFT = 0.5  # the most of the misfit that a true cure leaves; chosen by hand
+_RESIDUAL_LEFT = 0.75  # the same for the whole residual
 _BLANK = 1.5  # a slice that varies by at most this times its noise shows nothing; chosen by hand
 
 

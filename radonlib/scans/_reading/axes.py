@@ -17,7 +17,8 @@ _STACKS = PROJECTIONS, ",".join(ORDER)
 _SAMPLE = 16
 # Chosen by hand, and tried on fans, slabs, pipes and leaning axes. Rows look like views if their
 # shape changes by this share of their size, and their mass by less than this share of that.
-_LEAST_TURN, _MOST_MASS = 0.05, 0.2
+_LEAST_TURN = 0.05
+_MOST_MASS = 0.2
 
 
 def find_axes(

@@ -12,9 +12,11 @@ _LEAST_BINS = 8
 # The share of the bins, at each end, in which air is expected.
 _RIM = 1 / 32
 # Whole numbers are counts if most near the ends exceed this, and this share of the brightest bin.
-_LEAST_COUNTS, _LEAST_SHARE = 50, 1 / 3
+_LEAST_COUNTS = 50
+_LEAST_SHARE = 1 / 3
 # Others are if the ends exceed the middle by this factor, and reach this share of the open beam.
-_BRIGHTER, _NEARLY_OPEN = 1.02, 0.75
+_BRIGHTER = 1.02
+_NEARLY_OPEN = 0.75
 
 
 def normalize(counts: ArrayLike, flat: ArrayLike, dark: ArrayLike = 0) -> Array:

@@ -9,12 +9,15 @@ from .._beam import checked_beam
 
 # All these were chosen by hand, on simulated scans. A pair is an allowance: a share of the data's
 # range, plus a number of deviations of the noise.
-_END_BINS, _END_SHARE = 2, 0.01  # an end is so many bins, or this share of them if that is more
+_END_BINS = 2  # an end is so many bins,
+_END_SHARE = 0.01  # or this share of them if that is more
 _ENDS_AGREE = 0.01, 4  # beyond this, only the lower end is air
 _DRIFT = 1.2  # deviations by which the air must vary, for each view to get its own level
 _USUAL_RISE = 0.004, 4  # inwards from a level end, in the median view; stripes make it above 0
-_RARE_RISE, _RARELY = (0.012, 2.5), 0.92  # the same, at this quantile of the views
-_HIGH_END, _MANY_VIEWS = (0.05, 4), 0.05  # an end is cut off if this share of views stop so high
+_RARE_RISE = (0.012, 2.5)  # the same in all but a few views,
+_RARELY = 0.92  # that is, at this quantile
+_HIGH_END = (0.05, 4)  # an end is cut off if views stop so high,
+_MANY_VIEWS = 0.05  # in this share of them
 _SLOPE_SHARE = 12  # the slope at an end is measured over one bin in so many
 _LONGEST_TAIL = 0.7  # detector widths, before it is stretched
 _STRETCHES = 0.3, 2  # the least and the most

@@ -9,19 +9,27 @@ from .._beam import Beam, checked_beam
 from .stripes import WIDTH, dead_bins, fill_in, has_twin
 
 # All these were chosen by hand, on simulated scans. First, for the masses of the views:
-_LEAST_VIEWS, _VIEWS_FOR_WAVES = 8, 24  # to judge any of them; to fit a slow change
-_REFITS, _FITTED = 3, 4  # that fit leaves out what misses by over so many median misses
-_FAR_MISSES, _FAR_SHARE = 12, 0.15  # a bad one is off by so many, and by this share of the mass
-_JUMP_STEPS, _JUMP_SHARE = 8, 0.03  # it jumps there, by so many median steps plus this share
+_LEAST_VIEWS = 8  # to judge any of them
+_VIEWS_FOR_WAVES = 24  # to fit a slow change
+_REFITS = 3  # times that this fit is repeated,
+_FITTED = 4  # without the views that miss by over so many median misses
+_FAR_MISSES = 12  # a bad view is off by so many median misses,
+_FAR_SHARE = 0.15  # and by this share of the mass
+_JUMP_STEPS = 8  # the mass jumps there, by so many median steps,
+_JUMP_SHARE = 0.03  # plus this share
 _MOST_BAD = 0.4  # of the views
-_FEW_BINS, _BROAD = 0.05, 0.3  # this share of its change lies outside the bins that change most
+_FEW_BINS = 0.05  # outside this share of the bins, where it changes most,
+_BROAD = 0.3  # lies this share of its change
 _ONE_WAY = 0.75  # and the net change is this share of the whole
 # For single readings. A share is of the range of the data.
 _LEAST_BINS = 8
-_LEVELS, _SPIKE_NOISE = 8, 3.5  # a spike is so many median second differences, at its own level
+_LEVELS = 8  # the readings are sorted into so many levels
+_SPIKE_NOISE = 3.5  # a spike is so many median second differences, at its own level
 _SPIKE_SHARE = 0.1  # and at least this share
-_SUDDEN, _NEW_SHARE = 3, 0.15  # times the spikes of the next views; above their readings
-_STUCK_VIEWS, _STUCK_SPREAD = 0.6, 0.2  # it is a spike in so many views, and varies so little of it
+_SUDDEN = 3  # it is so many times the spikes of the next views,
+_NEW_SHARE = 0.15  # and this share above their readings
+_STUCK_VIEWS = 0.6  # a stuck bin is a spike in this share of the views,
+_STUCK_SPREAD = 0.2  # and varies by at most this share of that spike
 
 
 def remove_outliers(sinogram: Sinogram) -> Sinogram:

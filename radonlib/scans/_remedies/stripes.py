@@ -11,8 +11,10 @@ from .._beam import centroid_axis
 # Chosen by hand. tests/sweeps/diagnosis.py measures what they leave of stripes, and of pipes.
 WIDTH = 11  # bins
 _MOST_RANKS = 128  # more would only be slower
-_DEAD, _ROUNDING = 0.01, 1e-6  # a dead bin varies by this share of what its neighbours do
-_TWIN_BINS, _TWIN_SHARE = 2, 0.2  # a twin is so near the mirror image, and at least so strong
+_DEAD = 0.01  # a dead bin varies by this share of what its neighbours do
+_ROUNDING = 1e-6  # a smaller share is rounding
+_TWIN_BINS = 2  # a stripe's twin is so near its mirror image,
+_TWIN_SHARE = 0.2  # and at least this share as strong
 _TYPICAL = 0.3  # the quantile of the offsets' sizes; an object may account for the larger ones
 _STRONG = 12  # times that size: 6 deviations, as real stripes have heavy tails
 _STEADY = 0.5  # a stripe's quartiles, over the ranks, differ by less than this share of it
