@@ -113,7 +113,7 @@ def filter_and_backproject(
         Warn if the views do not fall to zero at their ends. A local filter can do without.
     engine : {"auto", "direct", "fourier"}
         "direct" adds up the views at each point, and "fourier" uses a non-uniform FFT. "auto" takes
-        that for 2-D grids from about 350² with 200 views, where it is quicker. It drops the faint
+        that for 2-D grids from about 360² with 200 views, where it is quicker. It drops the faint
         detail that linear interpolation leaves above 1.5 times the Nyquist frequency.
 
     Returns
