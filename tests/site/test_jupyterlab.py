@@ -18,6 +18,12 @@ CELLS = [
     "print('drawn:', lab.image[19, 32], lab.image[-20, 32])",
     "nb.images([[0, 1], [2, 3]])",
 ]
+RUN_CELL = """async () => {
+  const notebook = [...jupyterapp.shell.widgets()].find(widget => widget.sessionContext);
+  const cell = notebook.content.widgets[3];
+  await cell.constructor.execute(cell, notebook.sessionContext);
+  return cell.model.outputs.toJSON().flatMap(output => output.text).join("").trim();
+}"""
 
 
 @pytest.fixture
@@ -69,13 +75,13 @@ def run_all(page):
 
 
 def expect_in_python(page, text):
-    """Run the cell that reads the lab's image, with the focus left where it is."""
-    page.evaluate("""async () => {
-      const notebook = [...jupyterapp.shell.widgets()].find(widget => widget.sessionContext);
-      const cell = notebook.content.widgets[3];
-      await cell.constructor.execute(cell, notebook.sessionContext);
-    }""")
-    expect(page.get_by_text("drawn: ").last).to_have_text(text)
+    """Run the cell that reads the lab's image, with the focus left where it is.
+
+    A widget holds back a change until the kernel has taken the last, so a run can overtake it.
+    """
+    deadline = time.monotonic() + 90
+    while (printed := page.evaluate(RUN_CELL)) != text:
+        assert time.monotonic() < deadline, f"Python still prints {printed!r}"
 
 
 def test_a_saved_notebook_has_a_still_for_a_widget_and_exports_its_pictures(
