@@ -114,13 +114,20 @@ class _Slider:
         if len(values) < 2:
             raise ValueError(f"{name} needs at least two values to make a slider")
         labels = [f"{float(v):.4g}" if isinstance(v, float) else str(v) for v in shown]
-        comparable = isinstance(default, numbers.Number | str)
-        start = values.index(default) if comparable and default in values else 0
+        is_default = [_is_plain(default) and _is_plain(v) and v == default for v in values]
+        start = is_default.index(True) if any(is_default) else 0
         return cls(name, values, labels, start)
 
     @property
     def title(self) -> str:
         return " ".join(_GREEK.get(word, word) for word in self.name.split("_"))
+
+
+def _is_plain(value: object) -> bool:
+    """Tell whether == gives one answer for this value, as it does not for an array."""
+    if isinstance(value, tuple):
+        return all(map(_is_plain, value))
+    return isinstance(value, numbers.Number | str)
 
 
 @contextmanager

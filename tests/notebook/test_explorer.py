@@ -36,6 +36,11 @@ def test_static_frames_cover_every_combination(static):
     assert (page.img["src"], page.img["alt"]) == (frames[2], 'A "plain" card.')
 
 
+def test_a_slider_starts_at_a_default_that_is_a_tuple(static):
+    explore(lambda case=(0.5, "b"): draw(*case), case={"x": np.zeros(2), "y": (0.5, "b")})
+    assert static().select_one(".explorer input")["value"] == "1"
+
+
 def test_labels_stay_text(static):
     explore(draw, name={HOSTILE: "a", "other": "b"})
     page = static()
