@@ -227,6 +227,23 @@ def test_the_wall_of_a_pipe_is_no_stuck_bin(center, radius, wall):
     assert np.array_equal(scans.remove_outliers(scan).data, scan.data)
 
 
+@pytest.mark.parametrize("seed", [9, 309, 2109, 3289, 3586])
+def test_fine_walls_with_clean_air_round_them_are_no_stripes(seed):
+    assert scans.diagnose(clean(seed)[1]) == []
+
+
+@pytest.mark.parametrize("seed", [59, 592, 1109, 2129, 3069, 3349])
+def test_a_full_turn_of_a_round_object_is_not_taken_for_a_half(seed):
+    assert scans.diagnose(clean(seed)[1]) == []
+
+
+@pytest.mark.parametrize("n_views", [40, 67])
+def test_a_repeated_end_view_is_named(n_views):
+    closed = measure(TURN.replace(angles=np.linspace(0, 2 * np.pi, n_views)))
+    stated = rl.Sinogram(closed.data, TURN.replace(angles=even_angles(n_views, 2 * np.pi)))
+    assert only_finding(stated) == ("angles", "--angles 0..360")
+
+
 def test_stripes_are_named():
     striped = GOOD.replace(data=GOOD.data + np.random.default_rng(0).normal(0, 0.03, 96))
     assert only_finding(striped) == ("stripes", "--remove-stripes")

@@ -2,7 +2,7 @@
 
     .venv/bin/python tests/sweeps/diagnosis.py [FIRST_SEED N_CLEAN N_OF_EACH_FAULT]
 
-The thresholds were set on the seeds below 2000. By default, this draws others.
+The thresholds were set on the seeds below 4000. By default, this draws others.
 """
 
 import sys
@@ -43,6 +43,6 @@ def detections(seeds: range) -> None:
 
 
 if __name__ == "__main__":
-    first, n_clean, n_faulty = map(int, sys.argv[1:] or (2000, 300, 10))
+    first, n_clean, n_faulty = map(int, sys.argv[1:] or (5000, 600, 10))
     false_alarms(range(first, first + n_clean))
     detections(range(first, first + n_faulty))

@@ -8,7 +8,7 @@ import numpy as np
 from ..._sinogram import Sinogram
 from ...geometry import FanBeam
 from ...transform import merge_bins
-from .._beam import centroid_axis, checked_beam, throw
+from .._beam import centroid_axis, checked_beam, is_full_turn, throw
 from .._remedies import air
 from . import moments
 from .center import find_center
@@ -24,8 +24,7 @@ _EVEN = 0.1  # steps of angle are even if they differ by less than this share
 _STRETCHES = np.geomspace(0.5, 2, 29)  # multiples of the stated range to try, 5% apart
 _FINE_STRETCHES = np.linspace(0.97, 1.03, 25)  # and of the best of those
 _ODD_RANGE = 1.5  # a range other than a half or a full turn must fit so many times better
-_CLEAR_SHARE = 0.003  # the moments clearly miss if it is by this share,
-_CLEAR_GAIN = 3  # and by so many times more than with other angles
+_CLEAR_GAIN = 3  # the moments clearly miss if it is by so many times more than with other angles
 _ROUGH_VIEWS = 180  # enough for a first look for the axis
 _ROUGH_BINS = 128
 _AXIS_BINS = 1  # an error of the axis matters from so many bins,
@@ -77,13 +76,17 @@ def angles(trial: Trial) -> Finding | None:
     views, is_clear = _likeliest_range(trial)
     if not is_clear and trial.fit.misfit <= SUSPECT:
         return None
+    # Half a turn has no opposite views that must agree, so it fits any round object better.
+    span = abs(views.last - views.first)
+    if is_full_turn(trial.beam) and span <= 180 and trial.fit.misfit <= POOR:
+        return None
     cure = Remedy("angles", views)
     stated, other = _at_best_axis(trial), _centred(cure(trial.scan))
     # With few views the fit takes much of a fault for noise, but the moments do not.
     if not stated.is_explained_by(other) and not (is_clear and stated.is_beaten_by(other)):
         return None
-    seen = f"{_gain(stated, other)} if the views cover {abs(views.last - views.first):g} degrees"
-    return Finding("angles", seen, cure=cure)
+    seen = f"{_gain(stated, other)} if the views cover {span:g} degrees"
+    return Finding("angles", seen + (", with one at each end" if views.closed else ""), cure=cure)
 
 
 def _gain(stated: Trial, other: Trial) -> str:
@@ -111,7 +114,7 @@ def _likeliest_range(trial: Trial) -> tuple[Range, bool]:
     if abs(odd) < 360 and _ODD_RANGE * residual(odd) < residual(span, closed):
         span, closed = odd, False
     # A short fan has no whole parallel views, and so an infinite residual, which shows nothing.
-    is_clear = max(_CLEAR_SHARE, _CLEAR_GAIN * residual(span, closed)) < residual(stated) < np.inf
+    is_clear = _CLEAR_GAIN * residual(span, closed) < residual(stated) < np.inf
     return Range(first, first + float(span), closed), is_clear
 
 

@@ -21,6 +21,10 @@ _OUTER_PART = 8  # that fall is measured over one bin in so many
 # Of 100 clean scans of tests/sweeps, 98 had at most 0.0011; 40 striped ones had at least 0.0046.
 _STRIPE = 0.0015  # of the range, beyond the noise of the mean view: a typical stripe that matters
 _STRIPE_IF_COARSE = 0.2  # over the number of bins, is added for the object's own bends; by hand
+# Over a typical stripe, the mean offset at the ends was at least 0.85 in 150 striped scans, and at
+# most 0.2 in five clean ones whose fine walls passed for stripes.
+_STRIPE_AT_ENDS = 0.5
+_END_PART = 16  # an end is one bin in so many
 
 
 def bad_views(trial: Trial) -> Finding | None:
@@ -56,6 +60,10 @@ def striped(trial: Trial) -> Finding | None:
     typical = stripes.typical_stripe(offsets, trial.beam)
     share = _STRIPE + _STRIPE_IF_COARSE / trial.beam.n_bins
     if typical <= share * trial.range + trial.deviation / np.sqrt(trial.beam.n_views):
+        return None
+    # The detector's offsets go on to its ends. Those of nested tubes stop with their shadow.
+    end = trial.beam.n_bins // _END_PART
+    if np.abs([offsets[:end], offsets[-end:]]).mean() < _STRIPE_AT_ENDS * typical:
         return None
     seen = f"the bins have offsets of their own, mostly over {typical:.1g}, which draw rings"
     return Finding("stripes", seen, cure=Remedy("remove-stripes"))
