@@ -38,6 +38,7 @@ sphinx:
     passages: book/_ext
     print_order: book/_ext
     print_solutions: book/_ext
+    print_tables: book/_ext
     printed: book/_ext
     static_site: book/_ext
     subjects: book/_ext

@@ -7,7 +7,6 @@ without a word. An explorer is printed as its first frame, and a lab as its stil
 import base64
 import hashlib
 import io
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from bs4 import BeautifulSoup, Tag
 from docutils import nodes
 from latex_nodes import latex
 from PIL import Image
+from print_tables import column_width
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_proof.nodes import proof_node
@@ -96,11 +96,7 @@ def _table(table: Tag, is_claims: bool) -> Iterator[nodes.Node]:
     columns = [[row[k] for row in rows if len(row) > 1] for k in range(len(rows[0]))]
     group = nodes.tgroup(cols=len(columns))
     for column in columns:
-        # A column is as wide as its longest word, or wider if it has much to say.
-        words = (word for cell in column for word in re.split(r"\s", cell.get_text()))
-        most = max(len(cell.get_text()) for cell in column)
-        width = max(min(max(map(len, words)), 14) + 2, 2 * most**0.5)
-        group += nodes.colspec(colwidth=round(width))
+        group += nodes.colspec(colwidth=column_width([c.get_text() for c in column]))
     head, *body = (_row(row, len(columns)) for row in rows)
     group += [nodes.thead("", head), nodes.tbody("", *body)]
     classes = ["colwidths-given", *["longtable"] * (is_claims or len(rows) > 20)]

@@ -47,6 +47,13 @@ def test_nothing_is_left_unset(text):
     assert set(re.findall(r"Missing character.*|^! .*", log, re.MULTILINE)) == set()
 
 
+def test_no_word_of_a_table_runs_under_the_next_column():
+    log = (BUILD / "latex" / "book.log").read_text("utf-8", errors="replace")
+    excess = re.findall(r"Overfull \\hbox \(([\d.]+)pt too wide\) in paragraph", log)
+    between_columns = 12  # points
+    assert [points for points in excess if float(points) > between_columns] == []
+
+
 def test_every_picture_and_explorer_is_there(pages):
     listed = output_of("pdfimages", "-list", BUILD / "book.pdf").splitlines()[2:]
     assert len(listed) == len(everywhere(pages, ".plot, .explorer, .lab"))
