@@ -101,6 +101,7 @@ def _parallel(normals: Array, s: Array, shape: tuple[int, ...], axis: int, sense
 
     # A sweep's work goes with its edges. Pixels wider than the bins have the fewer, so the two
     # change places: the views are the lines, and pixel edge p crosses at t = (p − offset) / scale.
+    # An overlap of a pixel and a bin is the same from either side, so `spread` now projects.
     edges, runs = _whole_numbers(n_pixels, len(v))
     places = _table(1 / scale, -offset / scale)
     sweep = Sweep(n_bins, places, _table(0, 1, v), _table(1, 0 * v), edges, runs)
@@ -112,6 +113,7 @@ def _fan(
 ) -> _Family:
     """An edge of slope t crosses a line at u = u_source + (v − v_source) · t."""
     # Let v rise along the rays. The source is then at −D e, and the ray to s runs along D e + s n.
+    # `sense` flips u if need be, and `heading` flips v, so that e is n turned from u towards v.
     heading = sense if axis == 0 else -sense
     n_u, n_v = sense * normals[:, axis, None], heading * normals[:, 1 - axis, None]
     e_u, e_v = -n_v, n_u

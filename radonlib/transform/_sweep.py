@@ -97,7 +97,9 @@ def _read(sweep: Sweep, part: slice, sums: Array, rows: Array) -> None:
 def _spread(sweep: Sweep, part: slice, rows: Array, rounding: float, lines: Array) -> None:
     """Fill some blocks of lines.
 
-    A row's value steps at each edge. A cell gets every step beyond it, and a share of those inside.
+    With gⱼ the row's values, summing by parts gives Σ gⱼ (S(pⱼ₊₁) − S(pⱼ)) = Σ (gⱼ₋₁ − gⱼ) S(pⱼ).
+    So edge j has the step gⱼ₋₁ − gⱼ. S(pⱼ) holds each cell before pⱼ, and a share of the one that
+    pⱼ is in. So a cell gets every step beyond it, and that share of those inside it.
     """
     n_cells, places, offsets, scales, edges, runs = sweep
     terms, steps = np.zeros((BLOCK, 3)), np.empty(edges.shape[1])

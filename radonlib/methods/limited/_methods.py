@@ -176,8 +176,8 @@ def clark(
     another filter "auto" factorises. From LARK's coefficients x₀ and the threshold t, it minimises
 
     .. math::
-        \tfrac12 \|A(x - x_0)\|^2 + \tfrac{0.55}{2} t^2 \|x - x_0\|^2
-        + \lambda \, \mathrm{TV}(Ex) .
+        &\tfrac12 \|A(x - x_0)\|^2 + \tfrac{0.55}{2} t^2 \|x - x_0\|^2 \\
+        &\quad + \lambda \, \mathrm{TV}(Ex) .
 
     For wedges of 10° to 70° and noise of 0.1% to 5%, its image is within 3% of the factorisation's,
     and mostly within 1%. That needs more rays than basis functions. With fewer, the factorisation
